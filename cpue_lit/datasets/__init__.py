@@ -1,5 +1,6 @@
 """The papers' tables, and simulated fisheries whose truth is known."""
 
 from .papers import printed_table, silver_hake, silver_hake_totals
+from .quota_examples import quota_example
 
-__all__ = ["printed_table", "silver_hake", "silver_hake_totals"]
+__all__ = ["printed_table", "quota_example", "silver_hake", "silver_hake_totals"]
