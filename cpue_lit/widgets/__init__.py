@@ -1,0 +1,3 @@
+from .quota import quota_explorer
+
+__all__ = ["quota_explorer"]
