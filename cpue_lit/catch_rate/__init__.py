@@ -1,0 +1,1 @@
+"""From catch and effort to an abundance index."""
