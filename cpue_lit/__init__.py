@@ -7,13 +7,17 @@ from .catch_rate.canonical import canonical_index
 from .catch_rate.catchability import relative_catchability, standard_effort
 from .catch_rate.coefficients import coefficients
 from .catch_rate.comparison import compare_models
+from .catch_rate.core_vessels import core_vessels
 from .catch_rate.covariates import bands
 from .catch_rate.diagnostics import diagnostics
+from .catch_rate.extremes import extreme_value_ratio
 from .catch_rate.fit import Fit
+from .catch_rate.influence import implied_trends, influence, yearly_influence
 from .catch_rate.quantile_residuals import quantile_residuals
 from .catch_rate.retransformation import retransform
 from .catch_rate.selection import select_sample
 from .catch_rate.standardize import standardize
+from .catch_rate.stepwise import select_terms, step_indices
 from .errors import DataWarning, InputError
 from .quota.biomass import biomass_variance, quota_theta
 from .quota.catch_equation import achieved_f, catch_quota, quota_by_age
@@ -42,10 +46,14 @@ __all__ = [
     "catchability_summary",
     "coefficients",
     "compare_models",
+    "core_vessels",
     "datasets",
     "diagnostics",
+    "extreme_value_ratio",
     "fleet_catchability",
+    "implied_trends",
     "increments",
+    "influence",
     "natural_mortality_bias",
     "natural_mortality_from_effort",
     "quantile_residuals",
@@ -55,11 +63,14 @@ __all__ = [
     "relative_catchability",
     "retransform",
     "select_sample",
+    "select_terms",
     "shared_quota_error",
     "simulate_quota",
     "standard_effort",
     "standardize",
+    "step_indices",
     "variation_shares",
     "vessel_performance",
     "within_vessels",
+    "yearly_influence",
 ]

@@ -15,7 +15,7 @@ import pandas as pd
 
 from .contrasts import contrast_variance
 from .families import NORMAL
-from .fit import Fit
+from .fit import Fit, data_origin
 from .parts import keeps_zeros
 from .prediction import Cells, contributions, limits, log_variances, pooled
 from .retransformation import CORRECTIONS, correction_factors
@@ -75,7 +75,7 @@ def _notes(fit: Fit, cells: Cells, table: pd.DataFrame) -> pd.Series:
         )
     return notes.mask(negative, "too uncertain to correct for bias")
 
-# %% ../../nbs/catch_rate/abundance.ipynb #24fb89ad
+# %% ../../nbs/catch_rate/abundance.ipynb #3da39003
 def abundance_index(
     fit: Fit,
     standard: Mapping[Any, Any] | None = None,
@@ -106,11 +106,7 @@ def abundance_index(
         table = table.assign(**coverage_and_effort(table["mean"], sampled, total_catch))
     if (notes := _notes(fit, cells, table)).any():
         table["note"] = notes
-    table.attrs = {
-        key: value
-        for key, value in fit.records.data.attrs.items()
-        if key in ("source", "provenance")
-    } | {"standard": labels}
+    table.attrs = data_origin(fit) | {"standard": labels}
     return table
 
 # %% ../../nbs/catch_rate/abundance.ipynb #166d2cd0

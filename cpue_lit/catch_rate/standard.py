@@ -27,19 +27,16 @@ class Standard:
     point: dict[Any, Any]
     shares: dict[Any, Floats]
 
-# %% ../../nbs/catch_rate/standard.ipynb #80491aea
+# %% ../../nbs/catch_rate/standard.ipynb #82460f97
 def _given_value(fit: Fit, column: Any, value: Any) -> float:
     number = check_number(value, f"The standard for {column}")
     for basis in fit.terms.bases:
         low, high = basis.knots[[0, -1]]
         if basis.covariate.column == column and not low <= number <= high:
-            message = (
-                f"The standard {column} of {number:g} is outside the data, which run from {low:g}"
-                f" to {high:g}."
-            )
+            message = f"The data on {column} run from {low:g} to {high:g}, not to {number:g}."
             if basis.covariate.shape == "spline" or basis.covariate.shape == "log" and number <= 0:
-                raise InputError(f"{message} Choose a value inside.")
-            warn(message)
+                raise InputError(f"{message} Choose a standard inside them.")
+            warn(f"{message} The standard is an extrapolation.")
     return number
 
 

@@ -52,13 +52,13 @@ def titled(
     """`chart` at the usual size, under its heading."""
     return chart.properties(title=heading(title, subtitle), width=width, height=height)
 
-# %% ../../nbs/charts/theme.ipynb #4fabe7c3
+# %% ../../nbs/charts/theme.ipynb #f752aff8
 def lines(
     table: pd.DataFrame, title: str, y_title: str, x_title: str = "Year", subtitle: str = ""
 ) -> Chart:
     """A line for each column of `table`, against its index."""
     names = [str(column) for column in table.columns]
-    numeric = table.index.dtype.kind in "iuf"
+    numeric = table.index.dtype.kind in "iuf" and table.index.is_monotonic_increasing
     positions = table.index if numeric else table.index.astype(str)
     points = pd.DataFrame(
         {

@@ -1,3 +1,6 @@
+"""Explorers for Jupyter."""
+
+from .catch_rate import catch_rate_explorer
 from .quota import quota_explorer
 
-__all__ = ["quota_explorer"]
+__all__ = ["catch_rate_explorer", "quota_explorer"]
