@@ -2,6 +2,10 @@
 
 from . import datasets
 from .errors import DataWarning, InputError
+from .files.dates import split_date
+from .files.exports import write_table
+from .files.statlant import read_statlant
+from .files.tables import read_table
 from .quota.biomass import biomass_variance, quota_theta
 from .quota.catch_equation import achieved_f, catch_quota, quota_by_age
 from .quota.catchability import catchability_summary, fleet_catchability
@@ -29,8 +33,12 @@ __all__ = [
     "quota_by_age",
     "quota_error",
     "quota_theta",
+    "read_statlant",
+    "read_table",
     "shared_quota_error",
     "simulate_quota",
+    "split_date",
     "vessel_performance",
     "within_vessels",
+    "write_table",
 ]

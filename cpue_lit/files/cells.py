@@ -5,9 +5,10 @@
 # %% auto #0
 __all__ = ['TOTAL_WORDS', 'tidy_text', 'decimal_mark_of', 'typed_frame']
 
-# %% ../../nbs/files/cells.ipynb #af855828
+# %% ../../nbs/files/cells.ipynb #42a178fc
 import re
 import unicodedata
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -33,20 +34,20 @@ def _number_pattern(decimal: str) -> str:
     fraction = rf"(?:(?:\d+|{grouped}){mark}\d*|{mark}\d+)(?:[eE][-+]?\d+)?"
     return rf"[-+−]?(?:{whole}|{fraction}|\d+[eE][-+]\d+|[iI]nf)"
 
-# %% ../../nbs/files/cells.ipynb #601e9183
+# %% ../../nbs/files/cells.ipynb #ce0e3dba
 def tidy_text(cells: pa.Array) -> pa.Array:
     """`cells` without stray spaces, and with one spelling of each accented letter."""
     cells = cells.fill_null("")
-    untidy = ~cells_matching(cells, r"(?:[!-<>-~]+(?: [!-~]+)*)?")
+    untidy = ~cells_matching(cells, r"(?:[!-&(-<>-~][!-~]*(?: [!-~]+)*)?")
     if not untidy.any():
         return cells
     tidied = []
     for cell in cells.filter(untidy).to_pylist():
-        cell = re.sub(r'^="(.*)"$|[\u200b\u200e\u200f\u2060\ufeff]', r"\1", cell)
+        cell = re.sub(r'^="(.*)"$|^\'(?=\s*[-=+@])|[\u200b\u200e\u200f\u2060\ufeff]', r"\1", cell)
         tidied.append(" ".join(unicodedata.normalize("NFC", cell).split()))
     return pc.replace_with_mask(cells, untidy, pa.array(tidied, cells.type))
 
-# %% ../../nbs/files/cells.ipynb #8a163541
+# %% ../../nbs/files/cells.ipynb #1d777bd9
 _MISSING = "(?i:" + "|".join(map(re.escape, MISSING_MARKS)) + r"|n\.a\.)|–|—|<NA>|\\N"
 
 
@@ -62,7 +63,7 @@ class _Survey:
 
 def _distinct(cells: pa.Array) -> tuple[pa.Array, pa.Array | None]:
     cells = cells.fill_null("")
-    if len(pc.unique(cells[:5000])) > 2500:
+    if len(pc.unique(cells[:40_000])) > 32_000:
         return cells, None
     encoded = cells.dictionary_encode()
     return encoded.dictionary, encoded.indices
@@ -92,13 +93,16 @@ def _survey(cells: pa.Array) -> _Survey:
         values, codes, missing, number, plain, bool(counts[figures].sum() >= counts[words].sum())
     )
 
-# %% ../../nbs/files/cells.ipynb #68cff923
+# %% ../../nbs/files/cells.ipynb #8a248b82
 def _evidence(survey: _Survey) -> tuple[set[str], str | None]:
     """The decimal marks that a column proves, and a value that could be read either way."""
     if not survey.numeric:
         return set(), None
-    marked = survey.values.filter(survey.number["."] & ~survey.number[","] | ~survey.plain)
-    if survey.plain.all() and not cells_matching(marked[:100], _EITHER_WAY).all():
+    whole = survey.plain & survey.number[","]
+    marked = survey.values.filter(~whole & ~survey.missing)
+    if (survey.plain | survey.missing).all() and not cells_matching(
+        marked[:100], _EITHER_WAY
+    ).all():
         return {"."}, None
     doubtful = cells_matching(marked, _EITHER_WAY)
     point, comma = (cells_matching(marked, _number_pattern(mark)) for mark in ".,")
@@ -206,7 +210,7 @@ def _warn_of_totals(values: pa.Array, where: str) -> None:
             " up other rows, delete them."
         )
 
-# %% ../../nbs/files/cells.ipynb #4ae1036d
+# %% ../../nbs/files/cells.ipynb #8c7332e3
 def _convert(survey: _Survey, decimal: str, column: str, where: str) -> pd.Series:
     if not survey.numeric or (survey.missing.all() and _is_country(column)):
         values = _as_text(survey, column, where)
@@ -221,18 +225,18 @@ def _convert(survey: _Survey, decimal: str, column: str, where: str) -> pd.Serie
                 and pc.all(pc.ascii_is_decimal(pc.ascii_ltrim(values, "-"))).as_py()
             )
             values = values.cast(pa.int64() if whole else pa.float64())
-    is_text = values.type == pa.large_string()
-    if is_text:
+    if values.type == pa.large_string():
         _warn_of_totals(values, where)
-    rows = values if survey.codes is None else values.take(survey.codes)
-    return (
-        pd.Series(rows, dtype="str") if is_text else pd.Series(rows.to_numpy(zero_copy_only=False))
-    )
+        return pd.Series(values if survey.codes is None else values.take(survey.codes), dtype="str")
+    numbers = values.to_numpy(zero_copy_only=False, writable=True)
+    rows = numbers if survey.codes is None else numbers[survey.codes.to_numpy()]
+    return pd.Series(rows, copy=False)
 
 
 def typed_frame(columns: dict[str, pa.Array], grid: Grid, name: str) -> pd.DataFrame:
     """Columns of text from `grid` as a frame of whole numbers, floats and text."""
-    surveys = {column: _survey(cells) for column, cells in columns.items()}
+    with ThreadPoolExecutor(pa.cpu_count()) as pool:
+        surveys = dict(zip(columns, pool.map(_survey, columns.values()), strict=True))
     marks = (
         dict.fromkeys(columns, grid.decimal)
         if grid.decimal
@@ -242,5 +246,6 @@ def typed_frame(columns: dict[str, pa.Array], grid: Grid, name: str) -> pd.DataF
         {
             column: _convert(survey, marks[column], column, f"Column {column!r} of {name}")
             for column, survey in surveys.items()
-        }
+        },
+        copy=False,
     )

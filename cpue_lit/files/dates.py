@@ -17,11 +17,14 @@ import pandas as pd
 from ..checks import MISSING_MARKS, Floats, check_count, find_column, plain_name
 from ..errors import InputError, listed, warn
 
-# %% ../../nbs/files/dates.ipynb #25b916c6
+# %% ../../nbs/files/dates.ipynb #1289436b
 _MONTHS = (
     "january february march april may june july august september october november december".split()
 )
-_TIME = r"(?i)(?:[T\s,:_]+|^)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]\.?m\.?)?\s*(?:Z|UTC|GMT|[-+]\d\d:?(?:\d\d)?)?$"
+_TIME = (
+    r"(?i)(?:[T\s,:_]+|^)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]\.?m\.?)?"
+    r"\s*(?:Z|UTC|GMT|[-+]\d\d:?(?:\d\d)?)?$"
+)
 _FILLERS = r"\b(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(?:st|nd|rd|th)\b|\bof\b"
 
 

@@ -34,8 +34,12 @@ def _filled_rows(columns: list[pa.Array]) -> Codes:
             empty[empty] = _is_blank(column.filter(empty))
     return np.flatnonzero(~empty)
 
-# %% ../../nbs/files/layout.ipynb #f46d7d94
-_UNIT = r"(?i)[(\[].*[)\]]|[-=+:]{2,}|(kg|t|mt|tonnes?|tons?|lbs?|h|hrs?|hours?|min|minutes?|d|days?|m|nm|km|n|no\.?|%|кг|т|ч)(/\w+)?"
+# %% ../../nbs/files/layout.ipynb #381d73bc
+_UNIT = (
+    r"(?i)[(\[].*[)\]]|[-=+:]{2,}"
+    r"|(kg|t|mt|tonnes?|tons?|lbs?|h|hrs?|hours?|min|minutes?|d|days?|m|nm|km|n|no\.?|%|кг|т|ч)"
+    r"(/\w+)?"
+)
 
 
 def _figure_columns(rows: list[list[str]]) -> list[int]:
