@@ -109,7 +109,7 @@ def _evidence(survey: _Survey) -> tuple[set[str], str | None]:
     proved = {mark for mark, only in ((".", point & ~comma), (",", comma & ~point)) if only.any()}
     return proved, marked[int(doubtful.argmax())].as_py() if doubtful.any() else None
 
-# %% ../../nbs/files/cells.ipynb #e5a579ec
+# %% ../../nbs/files/cells.ipynb #74376f7d
 def _mark_for(doubtful: str, proved: set[str], grid: Grid, where: str) -> str:
     written = "," if "," in doubtful else "."
     if not proved and (grid.from_r or grid.delimiter == " ") and grid.delimiter != written:
@@ -122,10 +122,11 @@ def _mark_for(doubtful: str, proved: set[str], grid: Grid, where: str) -> str:
             f" could separate thousands. Name the decimal mark with {options}."
         )
     mark = min(proved, default=".")
-    if mark != written and (not proved or usual not in (None, mark)):
+    if usual not in (None, mark) or (mark != written and (not proved or written == ".")):
+        reading = doubtful.replace(written, "." if mark == written else "")
         warn(
-            f"{where} has values like {doubtful}, read as {doubtful.replace(written, '')}. If that"
-            f" is wrong, name the decimal mark with {options}."
+            f"{where} has values like {doubtful}, read as {float(reading.replace('−', '-')):g}. If"
+            f" that is wrong, name the decimal mark with {options}."
         )
     return mark
 
@@ -135,7 +136,7 @@ def _decimal_marks(surveys: dict[str, _Survey], grid: Grid, name: str) -> dict[s
     in_file = set().union(*(proved for proved, _ in evidence.values()))
     marks = {}
     for column, (proved, doubtful) in evidence.items():
-        if doubtful:
+        if doubtful and len(proved) != 1:
             marks[column] = _mark_for(
                 doubtful, proved or in_file, grid, f"Column {column!r} of {name}"
             )
@@ -149,17 +150,19 @@ def decimal_mark_of(columns: dict[str, pa.Array], name: str) -> str:
     surveys = {column: _survey(cells) for column, cells in columns.items()}
     return min(_decimal_marks(surveys, Grid([]), name).values(), default=".")
 
-# %% ../../nbs/files/cells.ipynb #1ff0b130
+# %% ../../nbs/files/cells.ipynb #e83f6030
 def _respelled(survey: _Survey, decimal: str) -> pa.Array:
-    numbers = survey.number[decimal] & ~survey.plain
+    with_comma = np.zeros_like(survey.plain)
     if decimal == ",":
-        numbers |= survey.plain & cells_matching(survey.values, _EITHER_WAY)
-    if not numbers.any():
-        return survey.values
-    text = survey.values.filter(numbers)
-    text = pc.replace_substring_regex(text, rf"^\+|[ '’{',' if decimal == '.' else '.'}]", "")
-    text = pc.replace_substring(pc.replace_substring(text, ",", "."), "−", "-")
-    return pc.replace_with_mask(survey.values, numbers, text)
+        with_comma = survey.number[","] & ~survey.plain | cells_matching(survey.values, _EITHER_WAY)
+    with_point = survey.number["."] & ~survey.plain & ~with_comma
+    values = survey.values
+    for chosen, thousands in ((with_comma, "."), (with_point, ",")):
+        if chosen.any():
+            text = pc.replace_substring_regex(values.filter(chosen), rf"^\+|[ '’{thousands}]", "")
+            text = pc.replace_substring(pc.replace_substring(text, ",", "."), "−", "-")
+            values = pc.replace_with_mask(values, chosen, text)
+    return values
 
 # %% ../../nbs/files/cells.ipynb #e33bb1a2
 def _has_lookalikes(values: pa.Array, where: str) -> bool:

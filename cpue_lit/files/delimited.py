@@ -19,24 +19,35 @@ import pyarrow.compute as pc
 from ..errors import InputError, warn
 from .grid import Grid, check_shape, is_figure, rows_to_columns
 
-# %% ../../nbs/files/delimited.ipynb #78e72113
+# %% ../../nbs/files/delimited.ipynb #1879d4aa
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _TOP_LINES = 300
 
 
-def _score(lines: list[str], delimiter: str) -> int:
-    rows = [
-        [
-            cell.strip("' ")
-            for cell in next(csv.reader([line], delimiter=delimiter, skipinitialspace=True))
-        ]
-        for line in lines
-    ]
+def _split_lines(lines: list[str], delimiter: str) -> list[list[str]]:
+    rows = (next(csv.reader([line], delimiter=delimiter, skipinitialspace=True)) for line in lines)
+    return [[cell.strip("' ") for cell in row] for row in rows]
+
+
+def _score(rows: list[list[str]]) -> int:
     rows = [row for row in rows if len(row) > 1 and any(row)]
     if not any(re.search(r"[^\W\d]", "".join(row)) for row in rows):
         return 0  # no line that it splits could be the header
     width, agreeing = Counter(map(len, rows)).most_common(1)[0]
     return agreeing + sum(is_figure(cell) for row in rows if len(row) == width for cell in row)
+
+
+def _is_table(rows: list[list[str]]) -> bool:
+    """Whether most rows have one width, and a row of names leads straight into them."""
+    width, agreeing = Counter(map(len, rows)).most_common(1)[0]
+    return (
+        width > 1
+        and 2 * agreeing > len(rows)
+        and any(
+            len(row) == len(below) == width and not any(map(is_figure, row))
+            for row, below in itertools.pairwise(rows)
+        )
+    )
 
 
 def _first_lines(text: str) -> list[str]:
@@ -48,9 +59,12 @@ def _first_lines(text: str) -> list[str]:
 
 
 def _find_delimiter(lines: list[str]) -> str:
-    scores = {delimiter: _score(lines, delimiter) for delimiter in _DELIMITERS}
-    if 2 * sum(" " in line.strip() for line in lines) <= len(lines):
-        scores[" "] = 0  # the spaces belong to a title
+    split = {delimiter: _split_lines(lines, delimiter) for delimiter in _DELIMITERS}
+    scores = {delimiter: _score(rows) for delimiter, rows in split.items()}
+    if 2 * sum(" " in line.strip() for line in lines) <= len(lines) or any(
+        _is_table(split[delimiter]) for delimiter in _DELIMITERS[:-1]
+    ):
+        scores[" "] = 0  # the spaces belong to a title, or to names and dates
     return max(scores, key=lambda delimiter: scores[delimiter])
 
 # %% ../../nbs/files/delimited.ipynb #fd3cc93f
@@ -180,7 +194,7 @@ def _check_quotes(columns: list[pa.Array], text: str, dialect: dict[str, Any], n
                 raise InputError(message)
             warn(message)
 
-# %% ../../nbs/files/delimited.ipynb #80fb5115
+# %% ../../nbs/files/delimited.ipynb #95936d46
 def split_text(text: str, name: str, delimiter: str | None = None) -> Grid:
     """The cells of delimited `text`. The delimiter is found if it is not given."""
     text, delimiter = _settle_delimiter(text, delimiter)
@@ -188,7 +202,8 @@ def split_text(text: str, name: str, delimiter: str | None = None) -> Grid:
         raise InputError(f"{name} is empty. It needs a header row and a row for each record.")
     if delimiter == " ":
         text = _single_spaced(text)
-    from_r = _written_by_r(_first_lines(text))
+    lines = _first_lines(text)
+    from_r = _written_by_r(lines)
     if from_r and '"NA"' in text:
         text = re.sub(r'"NA"(?<!""NA")(?!")', '"NA "', text)
     dialect = _dialect(text, delimiter, from_r)
@@ -201,4 +216,5 @@ def split_text(text: str, name: str, delimiter: str | None = None) -> Grid:
     _check_quotes(columns, text, dialect, name)
     if from_r:
         columns = [_spell_out_missing(column) for column in columns]
-    return Grid(columns, delimiter, from_r=from_r)
+    quoted_starts = all(line.startswith('"') for line in lines)
+    return Grid(columns, delimiter, from_r=from_r, quoted_starts=quoted_starts)

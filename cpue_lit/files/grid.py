@@ -19,7 +19,7 @@ from numpy.typing import ArrayLike
 from ..checks import Mask
 from ..errors import InputError, counted
 
-# %% ../../nbs/files/grid.ipynb #22034854
+# %% ../../nbs/files/grid.ipynb #47ad70d7
 MAX_COLUMNS = 16_384
 MAX_CELLS = 250_000_000
 
@@ -32,6 +32,7 @@ class Grid:
     delimiter: str | None = None
     decimal: str | None = None
     from_r: bool = False
+    quoted_starts: bool = False  # every line starts with a quote, as it does with R's row names
 
 
 def check_shape(rows: int, columns: int, name: str) -> None:

@@ -59,7 +59,7 @@ def _is_units(row: list[str]) -> bool:
     units = sum(bool(re.fullmatch(_UNIT, cell)) for cell in cells)
     return units > 0 and 2 * units >= len(cells) and not any(map(is_figure, cells))
 
-# %% ../../nbs/files/layout.ipynb #be577fb5
+# %% ../../nbs/files/layout.ipynb #cf609a52
 def _find_header(rows: list[list[str]], name: str) -> int:
     records = rows[len(rows) // 3 :]
     sizes = [sum(map(bool, row)) for row in rows]
@@ -67,9 +67,10 @@ def _find_header(rows: list[list[str]], name: str) -> int:
     used = sum(any(cells) for cells in zip(*records, strict=True))
     figures = _figure_columns(records)
     full = [place for place, size in enumerate(sizes) if size >= usual]
-    first = next((place for place in full if any(map(is_figure, rows[place]))), None)
-    if first is None or not figures:
+    full_records = [place for place in full if any(map(is_figure, rows[place]))]
+    if not full_records or not figures:
         return full[0]
+    first = min(full_records, key=lambda place: _count_words(rows[place][at] for at in figures))
     above = [place for place in range(first) if not any(map(is_figure, rows[place]))]
     above = [place for place in above if not _is_units(rows[place])] or above
     above = above[::-1] if len(figures) > 1 else above
@@ -95,7 +96,7 @@ def _names_columns(cells: list[str]) -> bool:
 def _quoted(row: list[str]) -> str:
     return repr(" ".join(cell for cell in row if cell)[:50])
 
-# %% ../../nbs/files/layout.ipynb #a903fd5c
+# %% ../../nbs/files/layout.ipynb #9f2d6f99
 def _is_footer(row: list[str], figures: list[int]) -> bool:
     place, label = next(((place, cell) for place, cell in enumerate(row) if cell), (0, ""))
     if not _count_words([label]):
@@ -104,9 +105,9 @@ def _is_footer(row: list[str], figures: list[int]) -> bool:
         return True
     out_of_place = place in figures
     sparse = 2 * sum(map(bool, row)) <= len(row)
-    if re.search(rf"(?i)\b({TOTAL_WORDS})\b|^(all|notes?|sources?)\b|^[#*]|: |:$", label) and (
-        out_of_place or sparse
-    ):
+    if re.search(
+        rf"(?i)\b({TOTAL_WORDS})\b|^(all|notes?|sources?)\b|^[#*](?!\d)|: |:$", label
+    ) and (out_of_place or sparse):
         return True
     return (
         bool(figures)
@@ -114,13 +115,13 @@ def _is_footer(row: list[str], figures: list[int]) -> bool:
         and (out_of_place or (sum(map(bool, row)) == 1 and len(row) > 2))
     )
 
-# %% ../../nbs/files/layout.ipynb #3635b4b0
-def _is_unlabelled_total(columns: list[pa.Array], body: Codes, figures: list[int]) -> bool:
+# %% ../../nbs/files/layout.ipynb #11e8c4d6
+def _adds_up(columns: list[pa.Array], body: Codes, figures: list[int]) -> bool:
     if len(body) < 3:
         return False
     before, last = rows_at(columns, body[-2:])
     start = next((place for place, cell in enumerate(before) if cell), 0)
-    if last[start] and not any(re.fullmatch(rf"(?i)({TOTAL_WORDS})\W*", cell) for cell in last):
+    if last[start] and not any(re.search(rf"(?i)\b({TOTAL_WORDS}|all)\b", cell) for cell in last):
         return False
     sums = []
     for place in (place for place in figures if last[place] and place != start):
@@ -146,35 +147,51 @@ def _interruptions(columns: list[pa.Array], body: Codes, header: list[str]) -> C
     ]
     return suspects[np.array(stray, dtype=bool)]
 
-# %% ../../nbs/files/layout.ipynb #504bb4b7
+# %% ../../nbs/files/layout.ipynb #d655f2a2
+def _describes_columns(row: list[str], figures: list[int]) -> bool:
+    all_words = _count_words(row[place] for place in figures) == len(figures) > 1
+    return _is_units(row) or all_words or set(row) <= {"", "-"}
+
+
 def _records(columns: list[pa.Array], body: Codes, header: list[str]) -> Codes:
     top = rows_at(columns, body[:200])
     figures = _figure_columns(top)
-    if len(top) > 1 and figures and _is_units(top[0]):
+    if len(top) > 1 and figures and _describes_columns(top[0], figures):
         body = body[1:]
     for row in reversed(rows_at(columns, body[1:][-100:])):
         if not _is_footer(row, figures):
             break
         body = body[:-1]
-    if _is_unlabelled_total(columns, body, figures):
+    if _adds_up(columns, body, figures):
         body = body[:-1]
     stray = _interruptions(columns, body, header)
     return body[~np.isin(body, stray)] if len(stray) else body
 
-# %% ../../nbs/files/layout.ipynb #007296d9
-def _is_counter(cells: pa.Array, from_r: bool) -> bool:
-    if not cells_matching(cells, r"\d{1,15}").all():
+# %% ../../nbs/files/layout.ipynb #5c4c22bf
+def _are_whole(cells: pa.Array) -> bool:
+    return bool(cells_matching(cells, r"\d{1,15}").all())
+
+
+def _is_counter(cells: pa.Array, grid: Grid) -> bool:
+    if not _are_whole(cells):
         return False
     numbers = cells.cast(pa.int64()).to_numpy()
-    return from_r or bool(numbers[0] <= 1 and (np.diff(numbers) == 1).all())
+    return grid.quoted_starts or bool(numbers[0] <= 1 and (np.diff(numbers) == 1).all())
 
 
-def _has_row_names(cells: list[pa.Array], width: int, grid: Grid) -> bool:
-    if len(cells) <= width or cells[width].null_count or _is_blank(cells[width]).all():
+def _has_row_names(cells: list[pa.Array], width: int, grid: Grid, name: str) -> bool:
+    if len(cells) != width + 1 or cells[width].null_count or _is_blank(cells[width]).all():
         return False
-    unique = len(pc.unique(cells[0])) == len(cells[0])
-    quoted = grid.from_r and grid.delimiter != ","
-    return unique and (quoted or _is_counter(cells[0], grid.from_r))
+    if len(pc.unique(cells[0])) < len(cells[0]):
+        return False
+    if _is_counter(cells[0], grid) or (grid.quoted_starts and grid.delimiter != ","):
+        return True
+    if likely := grid.delimiter != "," and _are_whole(cells[0]):
+        warn(
+            f"{name} has one more cell in each row than it has column names. The first cells were"
+            " taken as R's row names. If they are not, give every column a name."
+        )
+    return likely
 
 # %% ../../nbs/files/layout.ipynb #58fb2080
 def _check_lengths(
@@ -200,13 +217,11 @@ def _check_lengths(
             f"{message} The last cells were taken as missing; check that none was lost before them."
         )
 
-# %% ../../nbs/files/layout.ipynb #0bd3161c
+# %% ../../nbs/files/layout.ipynb #af8ba230
 def _named(cells: list[pa.Array], header: list[str], grid: Grid, name: str) -> dict[str, pa.Array]:
     named: dict[str, pa.Array] = {}
     for place, (heading, column) in enumerate(zip(header, cells, strict=False)):
-        if not heading and (
-            _is_blank(column).all() or (place == 0 and _is_counter(column, grid.from_r))
-        ):
+        if not heading and (_is_blank(column).all() or (place == 0 and _is_counter(column, grid))):
             continue
         label = heading or f"column_{place + 1}"
         if label in named:
@@ -255,7 +270,7 @@ def _report(columns: list[pa.Array], filled: Codes, kept: Codes, header: int, na
             f" {rows}.{remedy}"
         )
 
-# %% ../../nbs/files/layout.ipynb #5d09f24d
+# %% ../../nbs/files/layout.ipynb #6167c6e7
 def find_table(grid: Grid, name: str, header_row: int | None = None) -> dict[str, pa.Array]:
     """The records in `grid`, as columns of text by name. `header_row` counts from 1."""
     if not grid.columns or not len(filled := _filled_rows(grid.columns)):
@@ -273,7 +288,7 @@ def find_table(grid: Grid, name: str, header_row: int | None = None) -> dict[str
     cells = [
         column[body[0] : body[-1] + 1] if unbroken else column.take(body) for column in grid.columns
     ]
-    if _has_row_names(cells, len(header), grid):
+    if _has_row_names(cells, len(header), grid, name):
         header = ["", *header]
     _check_lengths(cells, header, body, grid, name)
     _report(grid.columns, filled, body, place, name)
