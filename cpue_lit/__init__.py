@@ -4,6 +4,7 @@ from . import datasets
 from .errors import DataWarning, InputError
 from .files.dates import split_date
 from .files.exports import write_table
+from .files.handover import write_jabba, write_stock_synthesis
 from .files.statlant import read_statlant
 from .files.tables import read_table
 from .quota.biomass import biomass_variance, quota_theta
@@ -40,5 +41,7 @@ __all__ = [
     "split_date",
     "vessel_performance",
     "within_vessels",
+    "write_jabba",
+    "write_stock_synthesis",
     "write_table",
 ]

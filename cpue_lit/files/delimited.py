@@ -19,7 +19,7 @@ import pyarrow.compute as pc
 from ..errors import InputError, warn
 from .grid import Grid, check_shape, is_figure, rows_to_columns
 
-# %% ../../nbs/files/delimited.ipynb #1879d4aa
+# %% ../../nbs/files/delimited.ipynb #a18fec19
 _DELIMITERS = ("\t", ";", "|", ",", " ")
 _TOP_LINES = 300
 
@@ -44,7 +44,7 @@ def _is_table(rows: list[list[str]]) -> bool:
         width > 1
         and 2 * agreeing > len(rows)
         and any(
-            len(row) == len(below) == width and not any(map(is_figure, row))
+            len(row) == len(below) == width and not any(re.search(r'^\d|"', cell) for cell in row)
             for row, below in itertools.pairwise(rows)
         )
     )

@@ -1,0 +1,173 @@
+"""Tables and indices are written as their readers expect, and never over an input."""
+
+import csv
+import io
+
+import numpy as np
+import openpyxl
+import pandas as pd
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from numpy.testing import assert_allclose
+from pandas.testing import assert_frame_equal
+
+import cpue_lit as cl
+from cpue_lit.files.exports import csv_text
+
+LABELS = ["=1+1", "+North", "-2+3", "@SUM(A1)", "<b>x</b>", "007", "3E5", 'A "B", C', "Þór"]
+
+
+def index_of(years=(2001, 2002, 2004), mean=(10.0, 4.0, 2.5e-9), cv=(0.1, 1.0, 0.5)):
+    table = pd.DataFrame({"mean": mean, "cv": cv}, pd.Index(years, name="year"))
+    return table.assign(se=table["mean"] * table["cv"])
+
+
+def stock_synthesis_rows(index, folder, **options):
+    cl.write_stock_synthesis(index, folder / "index.ss", **options)
+    return np.loadtxt(folder / "index.ss")
+
+
+def jabba_tables(index, folder, *more):
+    paths = folder / "cpue.csv", folder / "se.csv"
+    cl.write_jabba(index, *paths, *more)
+    return [pd.read_csv(path, index_col="year") for path in paths]
+
+
+@pytest.mark.parametrize("name", ["out.csv", "out.tsv", "OUT.XLSX"])
+def test_a_written_table_reads_back_equal(tmp_path, name):
+    table = pd.DataFrame({"level": LABELS, "=n": range(9), "estimate": np.linspace(-1, 1, 9) / 7})
+    table.loc[2, "estimate"] = np.nan
+    cl.write_table(table.set_index("level"), tmp_path / name)
+    assert_frame_equal(cl.read_table(tmp_path / name), table, rtol=1e-15)
+
+
+def test_xlsx_holds_labels_as_text_and_numbers_as_numbers(tmp_path):
+    cells = ["=1+1", "#N/A", "bell\a", 1990, np.int64(5), -0.5, np.inf, pd.NA]
+    cl.write_table(pd.DataFrame({"=x": pd.Series(cells, dtype=object)}), tmp_path / "out.xlsx")
+    column = openpyxl.load_workbook(tmp_path / "out.xlsx").active["A"]
+    assert [cell.value for cell in column[:8]] == ["=x", *cells[:2], "bell ", 1990, 5, -0.5, "inf"]
+    assert "".join(cell.data_type for cell in column[:8]) == "ssssnnns"
+
+
+@given(st.lists(st.text("=+-@ \t\r\n,\"'a1.", min_size=1), min_size=1, max_size=5))
+def test_no_csv_cell_is_a_formula(labels):
+    table = pd.DataFrame({labels[0]: pd.Categorical(labels)}, pd.Index(labels, name="=level"))
+    rows = list(csv.reader(io.StringIO(csv_text(table), newline="")))
+    assert len(rows) == len(labels) + 1
+    for cell in (cell.lstrip() for row in rows for cell in row):
+        if len(cell) > 1 and cell[0] in "=+-@":
+            assert np.isfinite(float(cell))
+
+
+def test_every_kind_of_index_and_heading_is_kept():
+    table = pd.DataFrame({"term": ["area"], "level": [-1], "n": pd.array([None], "Int64")}, [7])
+    assert csv_text(table) == "row,term,level,n\n7,area,-1,\n"
+    assert csv_text(table.set_index(["term", "level"])) == "term,level,n\narea,-1,\n"
+    assert csv_text(table.set_index("term", drop=False)).startswith("term,term,level")
+    assert csv_text(pd.concat({"a": table[:0]}, axis=1)) == "a term,a level,a n\n"
+    assert csv_text(table["level"]) == "row,level\n7,-1\n"
+
+
+def test_bad_tables_and_names_are_refused(tmp_path):
+    for table, name, phrase in [
+        (index_of(), "out.xls", "End its name"),
+        (index_of(), "absent/out.csv", "no folder"),
+        ("index", "out.csv", "Expected a table"),
+        (pd.DataFrame({"n": range(1_048_576)}), "out.xlsx", "as CSV"),
+    ]:
+        with pytest.raises(cl.InputError, match=phrase):
+            cl.write_table(table, tmp_path / name)
+    assert not list(tmp_path.iterdir())
+
+
+def test_no_writer_replaces_the_input(tmp_path):
+    source = tmp_path / "trips.csv"
+    source.write_text(content := "year,mean,cv\n2001,5,0.5\n")
+    index = cl.read_table(source)
+    for write in [
+        lambda: cl.write_table(index, source),
+        lambda: cl.write_stock_synthesis(index, source),
+        lambda: cl.write_jabba(index, tmp_path / "cpue.csv", source),
+    ]:
+        with pytest.raises(cl.InputError, match="input file"):
+            write()
+    assert list(tmp_path.iterdir()) == [source] and source.read_text() == content
+
+
+def test_stock_synthesis_rows(tmp_path):
+    rows = stock_synthesis_rows(index_of()[::-1], tmp_path, fleet=3, month=7.2)
+    assert rows[:, :3].tolist() == [[2001, 7.2, 3], [2002, 7.2, 3], [2004, 7.2, 3], [-9999, 0, 0]]
+    assert_allclose(rows[:, 3], [10, 4, 2.5e-9, 0])
+    assert rows[:, 4].round(4).tolist() == [0.0998, 0.8326, 0.4724, 0]
+
+
+def test_a_canonical_index_keeps_its_log_error(tmp_path):
+    canonical = pd.DataFrame({"index": [0.5, 2], "log_se": [0.9, 0.2]}, [2001, 2002])
+    assert stock_synthesis_rows(canonical, tmp_path)[:2, 3:].tolist() == [[0.5, 0.9], [2, 0.2]]
+
+
+@pytest.mark.parametrize(
+    ("mean", "cv"), [(0, np.nan), (0, 0.2), (np.nan, np.nan), (np.inf, 1), (4, np.nan), (4, 0)]
+)
+def test_a_zero_or_missing_index_is_never_an_observation(tmp_path, mean, cv):
+    index = index_of(mean=[10, 4, mean], cv=[0.1, 0.1, cv])
+    with pytest.warns(cl.DataWarning, match="written for 2004"):
+        assert stock_synthesis_rows(index, tmp_path)[:, 0].tolist() == [2001, 2002, -9999]
+    with pytest.warns(cl.DataWarning, match="written for 2004"):
+        for table in jabba_tables(index, tmp_path):
+            assert table["cpue"].notna().tolist() == [True, True, False, False]
+
+
+@pytest.mark.parametrize("labels", [["1998/99", "1999/00", "2000/01"], [98, 99, 0]])
+def test_seasons_and_short_years_become_whole_years(tmp_path, labels):
+    with pytest.warns(cl.DataWarning, match="is 1998"):
+        rows = stock_synthesis_rows(index_of(labels), tmp_path)
+    assert rows[:3, 0].tolist() == [1998, 1999, 2000]
+
+
+def test_short_years_take_their_century_from_the_catch_or_are_reported(tmp_path):
+    index = index_of([90, 91, 92])
+    cpue, _ = jabba_tables(index, tmp_path, range(1950, 2025))
+    assert cpue.dropna().index.tolist() == [1990, 1991, 1992]
+    with pytest.warns(cl.DataWarning, match="four digits"):
+        assert stock_synthesis_rows(index, tmp_path)[0, 0] == 90
+
+
+def test_jabba_tables_are_padded_to_the_catch_years(tmp_path):
+    cpue, se = jabba_tables(index_of(), tmp_path, pd.Series(range(2000, 2006)), "trawl")
+    assert cpue.index.tolist() == se.index.tolist() == list(range(2000, 2006))
+    assert_allclose(cpue["trawl"], [np.nan, 10, 4, np.nan, 2.5e-9, np.nan])
+    assert se["trawl"].isna().equals(cpue["trawl"].isna())
+    assert round(se.loc[2002, "trawl"], 4) == 0.8326
+    assert (tmp_path / "se.csv").read_text().startswith("year,trawl\n2000,NA\n")
+    with pytest.warns(cl.DataWarning, match="2004 was left out"):
+        assert len(jabba_tables(index_of(), tmp_path, range(2000, 2003))[0]) == 3
+
+
+@pytest.mark.parametrize(
+    ("index", "options", "phrase"),
+    [
+        (index_of(), {"fleet": 0}, "fleet"),
+        (index_of(), {"month": 13}, "month"),
+        (index_of(["early", "middle", "late"]), {}, "one row for each year"),
+        (index_of([1990, "1990/91", 1992]), {}, "one row for each year"),
+        (index_of().reset_index(drop=True), {}, "no years"),
+        (index_of()[:0], {}, "one row for each year"),
+        (index_of(mean=[0, 0, 0]), {}, "nothing to hand over"),
+        (index_of()[["mean"]], {}, "abundance_index"),
+        ("index", {}, "abundance_index"),
+    ],
+)
+def test_what_is_not_an_index_is_refused(tmp_path, index, options, phrase):
+    with pytest.raises(cl.InputError, match=phrase):
+        stock_synthesis_rows(index, tmp_path, **options)
+
+
+def test_bad_catch_years_and_one_path_for_both_tables_are_refused(tmp_path):
+    for years in [(2000, 2005), [], range(1950, 1960), "2000-2005"]:
+        with pytest.raises(cl.InputError, match="catch_years"):
+            jabba_tables(index_of(), tmp_path, years)
+    with pytest.raises(cl.InputError, match="two files"):
+        cl.write_jabba(index_of(), tmp_path / "both.csv", tmp_path / "both.csv")
+    assert not list(tmp_path.iterdir())
