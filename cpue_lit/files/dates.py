@@ -55,10 +55,13 @@ def _month_count(text: str, day_first: bool) -> float:
         return math.nan
     return 12 * date.year + date.month - 1 if 1000 < date.year < 3000 else math.nan
 
-# %% ../../nbs/files/dates.ipynb #341c7f99
+# %% ../../nbs/files/dates.ipynb #a6641226
 def _settle_order(texts: pd.Index, day_first: bool | None, column: Any) -> Floats:
     if day_first is not None:
-        return np.array([_month_count(text, day_first) for text in texts])
+        first = [_month_count(text, day_first) for text in texts[:20_000]]
+        if np.isnan(first).all():  # not a column of dates, so spare the rest
+            return np.full(len(texts), np.nan)
+        return np.array(first + [_month_count(text, day_first) for text in texts[20_000:]])
     by_day, by_month = _settle_order(texts, True, column), _settle_order(texts, False, column)
     only_day, only_month = (
         np.isnan(by_month) & ~np.isnan(by_day),

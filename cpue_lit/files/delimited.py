@@ -163,18 +163,22 @@ def _parse_quickly(text: str, dialect: dict[str, Any], width: int) -> list[Any]:
         ),
     ).columns
 
-# %% ../../nbs/files/delimited.ipynb #12c934ee
+# %% ../../nbs/files/delimited.ipynb #e087bab7
 def _parse(text: str, dialect: dict[str, Any], name: str) -> list[pa.Array]:
     top = io.StringIO(text[:1_000_000])
     rows = [row or [""] for row in itertools.islice(csv.reader(top, **dialect), _TOP_LINES)]
     if top.tell() >= min(len(text), 1_000_000) or dialect["skipinitialspace"]:
         return _parse_slowly(text, dialect, name)
-    rest = text[top.tell() :]
+    foot = text.find("\n", max(top.tell(), len(text) - 5000)) + 1
+    if not foot or text.count(dialect["quotechar"], foot) % 2:  # no line break outside quotes
+        foot = len(text)
+    rest = text[top.tell() : foot]
     try:
-        below = _parse_quickly(rest, dialect, Counter(map(len, rows)).most_common(1)[0][0])
+        middle = _parse_quickly(rest, dialect, Counter(map(len, rows)).most_common(1)[0][0])
     except pa.ArrowInvalid:
-        below = _parse_slowly(rest, dialect, name)
-    return _stack([rows_to_columns(rows, name), below], name)
+        middle = _parse_slowly(rest, dialect, name)
+    parts = [rows_to_columns(rows, name), middle, _parse_slowly(text[foot:], dialect, name)]
+    return _stack(parts, name)
 
 # %% ../../nbs/files/delimited.ipynb #785b8a90
 def _check_quotes(columns: list[pa.Array], text: str, dialect: dict[str, Any], name: str) -> None:

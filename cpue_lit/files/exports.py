@@ -41,11 +41,11 @@ def _flat(table: pd.DataFrame | pd.Series) -> tuple[list[str], list[pd.Series]]:
 def _heading(name: Any) -> str:
     return " ".join(map(str, name)).strip() if isinstance(name, tuple) else str(name)
 
-# %% ../../nbs/files/exports.ipynb #8234de70
+# %% ../../nbs/files/exports.ipynb #4040f898
 def _guarded(cell: Any) -> Any:
     if isinstance(cell, Real) or cell is None:
         return cell
-    text = str(cell)
+    text = re.sub(r"\r\n?", "\n", str(cell))  # a lone carriage return would go unquoted
     is_number = re.fullmatch(r"[-+]?(\d+(\.\d*)?|\.\d+)([eE][-+]?\d+)?", text)
     return f"'{text}" if re.match(r"\s*[-=+@].", text, re.DOTALL) and not is_number else text
 
