@@ -94,6 +94,7 @@ QUIET_FORMS = {
     "thousands points": EUROPEAN.replace("1250", "1.250").replace("12000", "12.000"),
     "thousands spaces": EUROPEAN.replace("1250", "1\u00a0250").replace("12000", "12 000"),
     "thousands commas": CLEAN.replace("1250.5", '"1,250.5"').replace("12000.25", '"12,000.25"'),
+    "full-width digits": CLEAN.replace("8.5", "８．５"),
     "sep line": "sep=;\n" + EUROPEAN,
     "empty rows": "\n" + CLEAN.replace("\n2000", "\n\n,,,,,\n  \n2000") + "\n,,,,,\n",
     "empty columns": "".join(f",{line},,\n" for line in CLEAN.splitlines()),
@@ -331,7 +332,7 @@ def test_options_overrule_the_guesses():
     assert table.to_dict("list") == {"vessel": ["Anna"], "1990": [1.5], "1995": [2]}
 
 
-@pytest.mark.parametrize("form", ["csv", "gzip", "zip", "xlsx", "parquet"])
+@pytest.mark.parametrize("form", ["csv", "gzip", "zip", "xlsx", "zipped xlsx", "parquet"])
 def test_the_size_limit_applies_to_the_unpacked_content(form, monkeypatch):
     large = pd.DataFrame({"year": 1990, "note": [f"{'x' * 500}{n}" for n in range(200)]})
     plain = large.to_csv(index=False).encode()
@@ -340,6 +341,7 @@ def test_the_size_limit_applies_to_the_unpacked_content(form, monkeypatch):
         "gzip": gzip.compress(plain),
         "zip": zipped(trips=plain),
         "xlsx": workbook(trips=rows_of(large)),
+        "zipped xlsx": zipped(trips=workbook(trips=rows_of(large))),
         "parquet": large.to_parquet(),
     }[form]
     monkeypatch.setattr(text, "MAX_FILE_BYTES", 50_000)

@@ -34,7 +34,7 @@ def _number_pattern(decimal: str) -> str:
     fraction = rf"(?:(?:\d+|{grouped}){mark}\d*|{mark}\d+)(?:[eE][-+]?\d+)?"
     return rf"[-+−]?(?:{whole}|{fraction}|\d+[eE][-+]\d+|[iI]nf)"
 
-# %% ../../nbs/files/cells.ipynb #ce0e3dba
+# %% ../../nbs/files/cells.ipynb #17f6d6fe
 def tidy_text(cells: pa.Array) -> pa.Array:
     """`cells` without stray spaces, and with one spelling of each accented letter."""
     cells = cells.fill_null("")
@@ -44,7 +44,10 @@ def tidy_text(cells: pa.Array) -> pa.Array:
     tidied = []
     for cell in cells.filter(untidy).to_pylist():
         cell = re.sub(r'^="(.*)"$|^\'(?=\s*[-=+@])|[\u200b\u200e\u200f\u2060\ufeff]', r"\1", cell)
-        tidied.append(" ".join(unicodedata.normalize("NFC", cell).split()))
+        wide_digits = re.fullmatch(r"[\uff0b-\uff19\s]+", cell)
+        tidied.append(
+            " ".join(unicodedata.normalize("NFKC" if wide_digits else "NFC", cell).split())
+        )
     return pc.replace_with_mask(cells, untidy, pa.array(tidied, cells.type))
 
 # %% ../../nbs/files/cells.ipynb #1d777bd9

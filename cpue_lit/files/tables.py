@@ -52,7 +52,7 @@ def _frame(grid: Grid, name: str, header_row: int | None) -> pd.DataFrame:
         )
     return typed_frame(columns, grid, name)
 
-# %% ../../nbs/files/tables.ipynb #243cd766
+# %% ../../nbs/files/tables.ipynb #f9e99c4c
 def read_table(
     path: Source,
     *,
@@ -86,7 +86,7 @@ def read_table(
             "first_month= (--first-month) and day_first= (--day-first, --month-first) need a column"
             " of dates. Name it with date= (--date)."
         )
-    content = unzipped(read_bytes(path), name)
+    content = unzipped(unzipped(read_bytes(path), name), name)  # a workbook is itself a zip
     if content.startswith(_WORKBOOK_MARKS):
         data = _frame(split_workbook(content, name, sheet, decimal), name, header_row)
     elif sheet is not None:
