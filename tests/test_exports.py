@@ -171,3 +171,17 @@ def test_bad_catch_years_and_one_path_for_both_tables_are_refused(tmp_path):
     with pytest.raises(cl.InputError, match="two files"):
         cl.write_jabba(index_of(), tmp_path / "both.csv", tmp_path / "both.csv")
     assert not list(tmp_path.iterdir())
+
+
+def test_a_fitted_index_is_handed_over_without_its_year_of_no_catch(tmp_path):
+    source = tmp_path / "tows.csv"
+    catches = [0, 2, 3, 1, 4, 2, 0, 0, 0]
+    tows = pd.DataFrame({"year": np.repeat([2001, 2002, 2003], 3), "catch": catches, "effort": 1})
+    cl.write_table(tows, source)
+    index = cl.abundance_index(cl.standardize(cl.read_table(source), family="delta-lognormal"))
+    rows = stock_synthesis_rows(index, tmp_path)
+    assert rows[:, 0].tolist() == [2001, 2002, -9999]
+    assert_allclose(rows[:2, 3], index["mean"][:2])
+    assert_allclose(np.sqrt(np.expm1(rows[:2, 4] ** 2)), index["cv"][:2])
+    with pytest.raises(cl.InputError, match="input file"):
+        cl.write_table(index, source)

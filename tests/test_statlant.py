@@ -173,3 +173,12 @@ def test_the_real_file_keeps_every_tonne_of_greenland_halibut(real_data):
         records = cl.read_statlant(path, 118, 13, bycatch=bycatch)
         totals = records.groupby("year")["catch"].sum()
         assert totals.to_dict() == expected.groupby("Year").sum().to_dict()
+
+
+def test_standardised_effort_comes_from_the_whole_real_catch(real_data):
+    records = cl.read_statlant(real_data / "catch-effort" / "NAFO21B-2010-14.csv", 118, 13)
+    totals = records.groupby("year")["catch"].sum()
+    fit = cl.standardize(records, factors=["month", "country", "gear", "tonnage", "division"])
+    index = cl.abundance_index(fit, total_catch=totals)
+    assert np.allclose(index["effort"] * index["mean"], totals)
+    assert index["coverage"].between(0, 1, inclusive="neither").all()
