@@ -19,6 +19,11 @@ from .catch_rate.selection import select_sample
 from .catch_rate.standardize import standardize
 from .catch_rate.stepwise import select_terms, step_indices
 from .errors import DataWarning, InputError
+from .files.dates import split_date
+from .files.exports import write_table
+from .files.handover import write_jabba, write_stock_synthesis
+from .files.statlant import read_statlant
+from .files.tables import read_table
 from .quota.biomass import biomass_variance, quota_theta
 from .quota.catch_equation import achieved_f, catch_quota, quota_by_age
 from .quota.catchability import catchability_summary, fleet_catchability
@@ -60,17 +65,23 @@ __all__ = [
     "quota_by_age",
     "quota_error",
     "quota_theta",
+    "read_statlant",
+    "read_table",
     "relative_catchability",
     "retransform",
     "select_sample",
     "select_terms",
     "shared_quota_error",
     "simulate_quota",
+    "split_date",
     "standard_effort",
     "standardize",
     "step_indices",
     "variation_shares",
     "vessel_performance",
     "within_vessels",
+    "write_jabba",
+    "write_stock_synthesis",
+    "write_table",
     "yearly_influence",
 ]
