@@ -1,6 +1,12 @@
 """Abundance indices, tuned stock assessments and quota errors from catch and effort."""
 
 from . import datasets
+from .cohort.retrospective import mohns_rho, retrospective
+from .cohort.smoother import smooth
+from .cohort.stock import Fleet, Stock, trim_stock
+from .cohort.summary import mean_f, stock_next_year, stock_summary
+from .cohort.tuning import TunedVPA, tune
+from .cohort.vpa import VPA, RelativeF, vpa
 from .errors import DataWarning, InputError
 from .quota.biomass import biomass_variance, quota_theta
 from .quota.catch_equation import achieved_f, catch_quota, quota_by_age
@@ -13,8 +19,13 @@ from .quota.vessels import between_vessels, shared_quota_error, vessel_performan
 
 __all__ = [
     "DataWarning",
+    "Fleet",
     "InputError",
     "QuotaSimulation",
+    "RelativeF",
+    "Stock",
+    "TunedVPA",
+    "VPA",
     "achieved_f",
     "between_vessels",
     "biomass_variance",
@@ -24,13 +35,22 @@ __all__ = [
     "catchability_summary",
     "datasets",
     "fleet_catchability",
+    "mean_f",
+    "mohns_rho",
     "natural_mortality_bias",
     "natural_mortality_from_effort",
     "quota_by_age",
     "quota_error",
     "quota_theta",
+    "retrospective",
     "shared_quota_error",
     "simulate_quota",
+    "smooth",
+    "stock_next_year",
+    "stock_summary",
+    "trim_stock",
+    "tune",
     "vessel_performance",
+    "vpa",
     "within_vessels",
 ]

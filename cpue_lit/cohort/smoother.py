@@ -21,9 +21,9 @@ def tricube_weights(years: Floats, at: Floats, neighbours: int) -> Floats:
     reach = np.sort(distance, axis=1)[:, [neighbours - 1]]
     return (1 - np.minimum(distance / reach, 1) ** 3) ** 3
 
-# %% ../../nbs/cohort/smoother.ipynb #c5f44f29
+# %% ../../nbs/cohort/smoother.ipynb #a7dd3cb2
 class Trend(NamedTuple):
-    """Fitted values, their standard deviations, and the scatter and count of the data behind each."""
+    """Fitted values and their sd, with the scatter and count of the data behind each."""
 
     estimate: Floats
     sd: Floats

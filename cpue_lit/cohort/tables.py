@@ -50,7 +50,7 @@ def named_cells(chosen: pd.DataFrame) -> str:
         ]
     ) + (" and older ages" if chosen.any().sum() > 12 else "")
 
-# %% ../../nbs/cohort/tables.ipynb #034429b8
+# %% ../../nbs/cohort/tables.ipynb #611389c9
 def year_age_table(table: Any, name: str, at_most: float = 1e30) -> pd.DataFrame:
     """A sorted copy of `table`, whose cells are NaN or numbers from 0 to `at_most`."""
     if not isinstance(table, pd.DataFrame) or table.empty:
@@ -65,9 +65,10 @@ def year_age_table(table: Any, name: str, at_most: float = 1e30) -> pd.DataFrame
     values = np.column_stack([as_numbers(column) for _, column in table.items()])
     clean = pd.DataFrame(values, years, ages).sort_index().sort_index(axis=1)
     if (wrong := (clean < 0) | (clean > at_most)).any(axis=None):
+        rule = f"from 0 to {at_most:g}" if at_most < 1e30 else "finite and 0 or more"
         raise InputError(
-            f"{name} must be from 0 to {at_most:g}, but is not at {named_cells(wrong)}. Correct it,"
-            " or use NaN for a missing value."
+            f"{name} must be {rule}, but is not at {named_cells(wrong)}. Correct it, or mark it as"
+            " missing."
         )
     return clean
 

@@ -2,5 +2,12 @@
 
 from .papers import printed_table, silver_hake, silver_hake_totals
 from .quota_examples import quota_example
+from .stock import simulate_stock
 
-__all__ = ["printed_table", "quota_example", "silver_hake", "silver_hake_totals"]
+__all__ = [
+    "printed_table",
+    "quota_example",
+    "silver_hake",
+    "silver_hake_totals",
+    "simulate_stock",
+]
