@@ -8,6 +8,9 @@ from .cohort.summary import mean_f, stock_next_year, stock_summary
 from .cohort.tuning import TunedVPA, tune
 from .cohort.vpa import VPA, RelativeF, vpa
 from .errors import DataWarning, InputError
+from .files.lowestoft import read_stock, write_stock
+from .files.lowestoft_fleets import read_fleets, write_fleets
+from .files.lowestoft_tables import read_lowestoft, write_lowestoft
 from .quota.biomass import biomass_variance, quota_theta
 from .quota.catch_equation import achieved_f, catch_quota, quota_by_age
 from .quota.catchability import catchability_summary, fleet_catchability
@@ -42,6 +45,9 @@ __all__ = [
     "quota_by_age",
     "quota_error",
     "quota_theta",
+    "read_fleets",
+    "read_lowestoft",
+    "read_stock",
     "retrospective",
     "shared_quota_error",
     "simulate_quota",
@@ -53,4 +59,7 @@ __all__ = [
     "vessel_performance",
     "vpa",
     "within_vessels",
+    "write_fleets",
+    "write_lowestoft",
+    "write_stock",
 ]

@@ -66,11 +66,11 @@ def trend_limits(method: Method, trend: Trend) -> Floats:
     rows = trend.estimate + np.array([[0], [-2], [2]]) * trend.sd
     return np.exp(rows) if method.in_logs else rows
 
-# %% ../../nbs/cohort/catchability.ipynb #b397c5e9
+# %% ../../nbs/cohort/catchability.ipynb #b5019d62
 def combine_fleets(
     method: Method, partial_f: Floats, shares: Floats, variances: Floats
 ) -> tuple[float, Floats]:
-    """The total F and the fleets' weights, from each one's q times effort and share of the catch."""
+    """The total F and the fleets' weights. `partial_f` is each fleet's q times its effort."""
     if not method.in_logs:
         return float(partial_f.sum() / shares.sum()), shares / shares.sum()
     weights = 1 / np.maximum(variances, 1e-24)

@@ -5,9 +5,10 @@
 # %% auto #0
 __all__ = ['TunedVPA', 'tune']
 
-# %% ../../nbs/cohort/tuning.ipynb #c8ef6af1
+# %% ../../nbs/cohort/tuning.ipynb #1d1ff488
 import math
 from collections.abc import Iterable, Mapping
+from copy import copy
 from dataclasses import dataclass
 from typing import Any
 
@@ -141,7 +142,7 @@ def _ages_to_tune(stock: Stock, ages: Any, fleets: list[str], method: Method) ->
         ages, allowed, "ages", "The oldest true age takes oldest_age_f, and so does a plus group."
     )
 
-# %% ../../nbs/cohort/tuning.ipynb #4ebcc8cb
+# %% ../../nbs/cohort/tuning.ipynb #6d226135
 def tune(
     stock: Stock,
     ages: Iterable[int] | None = None,
@@ -185,8 +186,8 @@ def tune(
         "ages": tuned,
         "method": method,
         "fleets": names,
-        "last_year_f": copy.copy(last_year_f),
-        "oldest_age_f": copy.copy(oldest_age_f),
+        "last_year_f": copy(last_year_f),
+        "oldest_age_f": copy(oldest_age_f),
         "equation": equation,
         "neighbours": neighbours,
         "robust_passes": robust_passes,
