@@ -6,7 +6,6 @@
 __all__ = ['chosen_fleets', 'FleetSeries', 'fleet_series', 'tunable_ages', 'usable_series']
 
 # %% ../../nbs/cohort/fleet_series.ipynb #3cc2c754
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -38,7 +37,7 @@ def chosen_fleets(stock: Stock, names: Any) -> list[str]:
             )
     return chosen
 
-# %% ../../nbs/cohort/fleet_series.ipynb #3462e6aa
+# %% ../../nbs/cohort/fleet_series.ipynb #f3d2d486
 @dataclass(frozen=True, eq=False)
 class FleetSeries:
     """One fleet at one age, over the stock's years. `usable` marks the years that count."""
@@ -57,28 +56,29 @@ class FleetSeries:
 
 def fleet_series(stock: Stock, name: str, age: int, method: Method) -> FleetSeries:
     """The fleet `name` at `age`, lined up with the stock."""
-    fleet, total = stock.fleets[name], stock.catch[age]
-    effort = fleet.effort.reindex(total.index).to_numpy()
-    share = (fleet.catch[age].reindex(total.index) / total.where(total > 0)).to_numpy()
+    fleet, years, total = stock.fleets[name], stock.catch.index, stock.catch[age].to_numpy()
+    rows = fleet.effort.index.get_indexer(years)  # -1 where the fleet lacks the year
+    effort = np.where(rows < 0, np.nan, fleet.effort.to_numpy()[rows])
+    share = fleet.catch[age].to_numpy()[rows] / np.where((rows >= 0) & (total > 0), total, np.nan)
     usable = (effort > 0) & ((share > 0) if method.in_logs else (share >= 0))
-    return FleetSeries(name, age, total.index.to_numpy(dtype=float), effort, share, usable)
+    return FleetSeries(name, age, years.to_numpy(dtype=float), effort, share, usable)
 
-# %% ../../nbs/cohort/fleet_series.ipynb #4791a6da
+# %% ../../nbs/cohort/fleet_series.ipynb #5978dacd
 def _report_unused(stock: Stock, name: str, own: list[FleetSeries]) -> None:
-    def cells(test: Callable[[FleetSeries], Mask]) -> pd.DataFrame:
-        return pd.DataFrame({one.age: test(one) for one in own}, stock.catch.index)
-
-    caught = stock.fleets[name].catch.reindex_like(cells(lambda one: one.usable)) > 0
+    years, ages = stock.catch.index, [one.age for one in own]
+    effort, share, usable = (
+        np.array([getattr(one, part) for one in own]).T for part in ("effort", "share", "usable")
+    )
+    caught = stock.fleets[name].catch.reindex(index=years, columns=ages).to_numpy() > 0
     problems = {
-        "caught nothing, which has no logarithm,": cells(
-            lambda one: (one.share == 0) & (one.effort > 0) & ~one.usable
-        ),
-        "has a catch but no effort": caught & cells(lambda one: one.effort == 0),
-        "has a catch where the stock has none,": caught & cells(lambda one: np.isnan(one.share)),
+        "caught nothing, which has no logarithm,": (share == 0) & (effort > 0) & ~usable,
+        "has a catch but no effort": caught & (effort == 0),
+        "has a catch where the stock has none,": caught & (stock.catch[ages].to_numpy() == 0),
     }
     for problem, where in problems.items():
-        if where.any(axis=None):
-            warn(f"Fleet {name} {problem} at {named_cells(where)}. Those cells are left out.")
+        if where.any():
+            cells = named_cells(pd.DataFrame(where, years, ages))
+            warn(f"Fleet {name} {problem} at {cells}. Those cells are left out.")
 
 # %% ../../nbs/cohort/fleet_series.ipynb #1562c30d
 def _obstacle(series: FleetSeries, method: Method) -> str:
@@ -100,7 +100,7 @@ def tunable_ages(stock: Stock, fleets: list[str], method: Method) -> list[int]:
         {one.age for one in candidates if not _obstacle(one, method) and one.share[-1] > 0}
     )
 
-# %% ../../nbs/cohort/fleet_series.ipynb #9ebd68d4
+# %% ../../nbs/cohort/fleet_series.ipynb #ddbcc51b
 def usable_series(
     stock: Stock, fleets: list[str], ages: list[int], method: Method
 ) -> dict[int, list[FleetSeries]]:
@@ -113,8 +113,9 @@ def usable_series(
             for age in ages
             if age in stock.fleets[name].catch
         ]
-        _report_unused(stock, name, own)
-        if not own:
+        if own:
+            _report_unused(stock, name, own)
+        else:
             obstacles[name, f"covers only ages {spans(stock.fleets[name].catch.columns)}"] = ages
         for series in own:
             if obstacle := _obstacle(series, method):

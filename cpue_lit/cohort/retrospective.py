@@ -18,7 +18,7 @@ from .tables import spans
 from .tuning import TunedVPA, tune
 from ..errors import InputError, collected_warnings, warn
 
-# %% ../../nbs/cohort/retrospective.ipynb #80f403b8
+# %% ../../nbs/cohort/retrospective.ipynb #b18276f4
 def _peel(run: TunedVPA, year: int) -> TunedVPA:
     names = run.settings["fleets"]
     try:
@@ -26,7 +26,7 @@ def _peel(run: TunedVPA, year: int) -> TunedVPA:
             replace(run.stock, fleets={name: run.stock.fleets[name] for name in names}),
             last_year=year,
         )
-        return tune(stock, **{**run.settings, "fleets": None})
+        return tune(stock, **dict(run.settings, fleets=None))
     except InputError as error:
         raise InputError(
             f"The run that ends in {year} fails, so use fewer peels or other settings. {error}"

@@ -98,8 +98,10 @@ def _fleet_table(groups: Mapping[int, list[FleetSeries]], run: VPA, method: Meth
         ["age", "fleet"]
     )
 
-# %% ../../nbs/cohort/tuning.ipynb #0a504a3d
+# %% ../../nbs/cohort/tuning.ipynb #be3ed816
 def _check_fleet_table(table: pd.DataFrame, year: int) -> None:
+    if (table["f"] > 0).all():
+        return
     for age, rows in table[::-1].groupby("age", sort=False):
         rows = rows.droplevel("age")
         negative = [

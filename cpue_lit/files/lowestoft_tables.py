@@ -55,7 +55,7 @@ def parse_table(lines: Lines) -> tuple[pd.DataFrame, int]:
         layout,
     )
 
-# %% ../../nbs/files/lowestoft_tables.ipynb #2f316e8e
+# %% ../../nbs/files/lowestoft_tables.ipynb #7398b7aa
 def _report_unread(
     lines: Lines, labels: list[Any], values: Floats, extra: list[list[float]]
 ) -> None:
@@ -66,9 +66,7 @@ def _report_unread(
             " The others were not read."
         )
     surplus = [row for row in take_surplus(lines) if len(row.numbers) >= width]
-    if surplus and (
-        len(labels) > 1 or any(row.numbers[:width] != list(values[0]) for row in surplus)
-    ):
+    if any(row.numbers[:width] != list(values[-1]) for row in surplus):
         warn(
             f"{lines.name}, line {spans(row.place for row in surplus)}: these rows were not read,"
             f" since the header declares only {counted(len(labels), 'row')}. Check its years and"
