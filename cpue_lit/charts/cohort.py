@@ -20,7 +20,7 @@ from ..cohort.tuning import TunedVPA
 from ..cohort.vpa import VPA
 from ..errors import InputError
 
-# %% ../../nbs/charts/cohort.ipynb #46b76afc
+# %% ../../nbs/charts/cohort.ipynb #dbd7c892
 _QUANTITIES = {
     "mean_f": "Mean F",
     "recruits": "Recruits",
@@ -30,13 +30,15 @@ _QUANTITIES = {
 
 
 def _panels(summaries: Mapping[str, pd.DataFrame], legend: str | None, ends: bool = False) -> Chart:
-    points = pd.concat(summaries, names=["series"]).reset_index()
+    points = pd.concat(
+        dict(reversed(list(summaries.items()))), names=["series"]
+    ).reset_index()  # first on top
     points["last"] = points["year"] == points.groupby("series")["year"].transform("max")
     panels = []
     for column, title in _QUANTITIES.items():
         if column in points:
             base = alt.Chart().encode(
-                x=year_axis(),
+                x=year_axis().axis(format="d", tickCount=5, tickMinStep=1, grid=False),
                 y=alt.Y(f"{column}:Q", title=title, axis=alt.Axis(minExtent=45)),
                 color=colour_by("series", summaries, legend),
                 tooltip=["series:N", "year:Q", alt.Tooltip(f"{column}:Q", format=",.4~r")],
@@ -59,7 +61,7 @@ def stock_history(run: VPA, ages: Iterable[int] | None = None, truth: VPA | None
     title = heading(run.stock.name or "The stock", f"Mean F is over ages {spans(chosen)}")
     return _panels(summaries, None).properties(title=title)
 
-# %% ../../nbs/charts/cohort.ipynb #e9c66fe8
+# %% ../../nbs/charts/cohort.ipynb #a7346b2e
 def f_and_numbers(run: VPA) -> Chart:
     """Fishing mortality and stock numbers by year and age."""
     summary_ages(run)
@@ -82,7 +84,12 @@ def f_and_numbers(run: VPA) -> Chart:
     )
     f = base.encode(color=alt.Color("f:Q", title="F", scale=alt.Scale(scheme="oranges", zero=True)))
     n = base.encode(
-        color=alt.Color("n:Q", title="Numbers", scale=alt.Scale(scheme="viridis", type="log"))
+        color=alt.Color(
+            "n:Q",
+            title="Numbers",
+            legend=alt.Legend(format=",.2r"),
+            scale=alt.Scale(scheme="viridis", type="log"),
+        )
     )
     title = heading(
         run.stock.name or "The stock", "Fishing mortality, and numbers at the start of the year"

@@ -8,6 +8,7 @@ __all__ = ['retrospective', 'mohns_rho']
 # %% ../../nbs/cohort/retrospective.ipynb #eb849da0
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import Any
 
 import pandas as pd
 
@@ -18,7 +19,7 @@ from .tables import spans
 from .tuning import TunedVPA, tune
 from ..errors import InputError, collected_warnings, warn
 
-# %% ../../nbs/cohort/retrospective.ipynb #b18276f4
+# %% ../../nbs/cohort/retrospective.ipynb #7afb5563
 def _peel(run: TunedVPA, year: int) -> TunedVPA:
     names = run.settings["fleets"]
     try:
@@ -26,7 +27,8 @@ def _peel(run: TunedVPA, year: int) -> TunedVPA:
             replace(run.stock, fleets={name: run.stock.fleets[name] for name in names}),
             last_year=year,
         )
-        return tune(stock, **dict(run.settings, fleets=None))
+        settings: dict[str, Any] = {**run.settings, "fleets": None}
+        return tune(stock, **settings)
     except InputError as error:
         raise InputError(
             f"The run that ends in {year} fails, so use fewer peels or other settings. {error}"

@@ -18,6 +18,7 @@ from ..cohort.stock import Fleet, checked_fleets
 from ..cohort.tables import spans
 from ..errors import InputError, counted, warn
 from cpue_lit.files.lowestoft_lines import (
+    Line,
     Lines,
     rows_text,
     take_integers,
@@ -37,7 +38,11 @@ def _at_block(lines: Lines) -> bool:
     named = bool(name.word) or len(name.numbers) == 1
     return named and len(years.numbers) == 2 and len(season.numbers) >= 4
 
-# %% ../../nbs/files/lowestoft_fleets.ipynb #4393f9b5
+# %% ../../nbs/files/lowestoft_fleets.ipynb #23c7e0da
+def _looks_like_years(line: Line) -> bool:
+    return len(line.numbers) == 2 and 1800 < line.numbers[0] <= line.numbers[1] < 2200
+
+
 def _find_block(lines: Lines) -> bool:
     """Move to the next block, if there is one."""
     skipped, after_note = [], False
@@ -45,7 +50,7 @@ def _find_block(lines: Lines) -> bool:
         line = lines.take("a fleet")
         if line.word or all(map(math.isnan, line.numbers)):
             after_note = True
-        elif after_note and len(line.numbers) <= 2:
+        elif len(line.numbers) <= 2 and (after_note or _looks_like_years(line)):
             raise lines.error(
                 line,
                 "this fleet's header is incomplete. It needs four lines: the name, the years, 1 1"
