@@ -18,10 +18,19 @@ from .catch_rate.retransformation import retransform
 from .catch_rate.selection import select_sample
 from .catch_rate.standardize import standardize
 from .catch_rate.stepwise import select_terms, step_indices
+from .cohort.retrospective import mohns_rho, retrospective
+from .cohort.smoother import smooth
+from .cohort.stock import Fleet, Stock, trim_stock
+from .cohort.summary import mean_f, stock_next_year, stock_summary
+from .cohort.tuning import TunedVPA, tune
+from .cohort.vpa import VPA, RelativeF, vpa
 from .errors import DataWarning, InputError
 from .files.dates import split_date
 from .files.exports import write_table
 from .files.handover import write_jabba, write_stock_synthesis
+from .files.lowestoft import read_stock, write_stock
+from .files.lowestoft_fleets import read_fleets, write_fleets
+from .files.lowestoft_tables import read_lowestoft, write_lowestoft
 from .files.statlant import read_statlant
 from .files.tables import read_table
 from .quota.biomass import biomass_variance, quota_theta
@@ -36,8 +45,13 @@ from .quota.vessels import between_vessels, shared_quota_error, vessel_performan
 __all__ = [
     "DataWarning",
     "Fit",
+    "Fleet",
     "InputError",
     "QuotaSimulation",
+    "RelativeF",
+    "Stock",
+    "TunedVPA",
+    "VPA",
     "abundance_index",
     "achieved_f",
     "anova",
@@ -59,28 +73,43 @@ __all__ = [
     "implied_trends",
     "increments",
     "influence",
+    "mean_f",
+    "mohns_rho",
     "natural_mortality_bias",
     "natural_mortality_from_effort",
     "quantile_residuals",
     "quota_by_age",
     "quota_error",
     "quota_theta",
+    "read_fleets",
+    "read_lowestoft",
     "read_statlant",
+    "read_stock",
     "read_table",
     "relative_catchability",
     "retransform",
+    "retrospective",
     "select_sample",
     "select_terms",
     "shared_quota_error",
     "simulate_quota",
+    "smooth",
     "split_date",
     "standard_effort",
     "standardize",
     "step_indices",
+    "stock_next_year",
+    "stock_summary",
+    "trim_stock",
+    "tune",
     "variation_shares",
     "vessel_performance",
+    "vpa",
     "within_vessels",
+    "write_fleets",
     "write_jabba",
+    "write_lowestoft",
+    "write_stock",
     "write_stock_synthesis",
     "write_table",
     "yearly_influence",

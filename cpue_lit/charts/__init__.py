@@ -1,5 +1,6 @@
 """Charts, drawn with altair."""
 
+from .cohort import catchability_fits, f_and_numbers, retrospective_pattern, stock_history
 from .effects import catchability, cdi, coefficients, influence
 from .quota import (
     catchability_and_stock,
@@ -15,9 +16,11 @@ from .trends import implied_trends, index, steps
 __all__ = [
     "catchability",
     "catchability_and_stock",
+    "catchability_fits",
     "catchability_trends",
     "cdi",
     "coefficients",
+    "f_and_numbers",
     "implied_trends",
     "index",
     "influence",
@@ -28,5 +31,7 @@ __all__ = [
     "quota_outcomes",
     "residual_quantiles",
     "residuals",
+    "retrospective_pattern",
     "steps",
+    "stock_history",
 ]

@@ -3,6 +3,7 @@
 from .logbook import SimulatedLogbook, simulate_logbook
 from .papers import printed_table, silver_hake, silver_hake_totals
 from .quota_examples import quota_example
+from .stock import simulate_stock
 
 __all__ = [
     "SimulatedLogbook",
@@ -11,4 +12,5 @@ __all__ = [
     "silver_hake",
     "silver_hake_totals",
     "simulate_logbook",
+    "simulate_stock",
 ]
