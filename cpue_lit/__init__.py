@@ -3,13 +3,13 @@
 from . import datasets
 from .errors import DataWarning, InputError
 from .quota.biomass import biomass_variance, quota_theta
-from .quota.catch_equation import achieved_f, catch_quota, quota_by_age
+from .quota.catch_equation import achieved_f, catch_quota
 from .quota.catchability import catchability_summary, fleet_catchability
 from .quota.formulas import break_even_cv_q, quota_error
 from .quota.natural_mortality import natural_mortality_bias, natural_mortality_from_effort
 from .quota.simulation import QuotaSimulation, simulate_quota
 from .quota.stock_size import catchability_power_law
-from .quota.vessels import between_vessels, shared_quota_error, vessel_performance, within_vessels
+from .quota.vessels import between_vessels, shared_quota_error, within_vessels
 
 __all__ = [
     "DataWarning",
@@ -26,11 +26,9 @@ __all__ = [
     "fleet_catchability",
     "natural_mortality_bias",
     "natural_mortality_from_effort",
-    "quota_by_age",
     "quota_error",
     "quota_theta",
     "shared_quota_error",
     "simulate_quota",
-    "vessel_performance",
     "within_vessels",
 ]

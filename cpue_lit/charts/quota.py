@@ -71,10 +71,22 @@ def quota_comparison(f: float, *cvs: Any, **setting: Any) -> Chart:
     )
     return titled(chart, "Catch quota or effort quota?", subtitle, width=250, height=220)
 
-# %% ../../nbs/charts/quota.ipynb #c465d78b
+# %% ../../nbs/charts/quota.ipynb #ecd58771
+def _tally(simulation: QuotaSimulation, highest_drawn: float) -> str:
+    draws = simulation.draws
+    text = f"{len(draws) // 2:,} simulated years."
+    beyond = draws["quota"][draws["f"] > highest_drawn].value_counts().sort_index()
+    if len(beyond):
+        counts = (counted(number, f"{kind} quota") for kind, number in beyond.items())
+        text += f" Off the scale: {' and '.join(counts)}"
+        over = simulation.summary.loc["catch", "over_stock"]
+        text += f" ({over:,} larger than the stock)." if over else "."
+    return text
+
+# %% ../../nbs/charts/quota.ipynb #4eae65ab
 def quota_outcomes(simulation: QuotaSimulation) -> Chart:
     """The distribution of the F achieved under each quota, from a result of `simulate_quota`."""
-    if not hasattr(simulation, "draws"):
+    if not isinstance(simulation, QuotaSimulation):
         raise InputError(
             f"quota_outcomes draws a result of simulate_quota, not a {type(simulation).__name__}."
         )
@@ -105,17 +117,9 @@ def quota_outcomes(simulation: QuotaSimulation) -> Chart:
         .mark_rule(color=GREY, strokeDash=[4, 3])
         .encode(x="f:Q")
     )
-    beyond = (draws["f"] > edges[-1]).groupby(draws["quota"]).sum()
-    subtitle = f"{years:,} simulated years."
-    if beyond.any():
-        over = simulation.summary.loc["catch", "over_stock"]
-        subtitle += (
-            f" Off the scale: {counted(beyond['catch'], 'catch quota')} ({over:,} larger than the"
-            f" stock), {counted(beyond['effort'], 'effort quota')}."
-        )
-    return titled(steps + rule, "The F that each quota achieves", subtitle)
+    return titled(steps + rule, "The F that each quota achieves", _tally(simulation, edges[-1]))
 
-# %% ../../nbs/charts/quota.ipynb #61c6ccf4
+# %% ../../nbs/charts/quota.ipynb #8845e484
 def catchability_trends(q: pd.DataFrame, subtitle: str = "") -> Chart:
     """Each fleet's catchability by year, over its mean, from a result of `fleet_catchability`."""
     table = catchability_records(q)
@@ -135,7 +139,8 @@ def catchability_trends(q: pd.DataFrame, subtitle: str = "") -> Chart:
             facet=alt.Facet("fleet:N", columns=2, title=None, header=alt.Header(labelFontSize=12)),
         )
     )
-    return titled(chart, "Catchability from year to year", subtitle, width=260, height=180)
+    size = {"width": 260, "height": 180} if table["fleet"].nunique() > 1 else {}
+    return titled(chart, "Catchability from year to year", subtitle, **size)
 
 # %% ../../nbs/charts/quota.ipynb #11aaf914
 def _points_and_curve(

@@ -5,9 +5,10 @@
 # %% auto #0
 __all__ = ['add_quota_command']
 
-# %% ../../nbs/cli/quota.ipynb #9a23ac27
+# %% ../../nbs/cli/quota.ipynb #c7c2d5e2
 import argparse
 import re
+import textwrap
 from typing import Any
 
 import pandas as pd
@@ -19,9 +20,7 @@ from ..files.output import write_file
 from ..quota.formulas import break_even_cv_q, quota_error, quota_verdict
 from ..quota.simulation import simulate_quota
 
-# %% ../../nbs/cli/quota.ipynb #8eefeb02
-import textwrap
-
+# %% ../../nbs/cli/quota.ipynb #446bdf9d
 _NUMBERS = {
     "f": "the target fishing mortality",
     "cv_f": "CV of last year's F",

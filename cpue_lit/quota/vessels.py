@@ -69,15 +69,26 @@ def _class_row(members: pd.DataFrame) -> dict[str, float]:
     }
     return row | {f"sd_{year}": value for year, value in sd.items()}
 
-# %% ../../nbs/quota/vessels.ipynb #8fe549c3
-def between_vessels(data: pd.DataFrame, by: str | None = None, **columns: str) -> pd.DataFrame:
+# %% ../../nbs/quota/vessels.ipynb #c6ec3d9f
+def between_vessels(
+    data: pd.DataFrame,
+    by: str | None = None,
+    *,
+    vessel: str = "vessel",
+    year: str = "year",
+    catch: str = "catch",
+    effort: str = "effort",
+) -> pd.DataFrame:
     """How much vessels of one class differ from each other within a year.
 
-    The arguments are those of `vessel_performance`. There is a row for each class and one for
-    "all vessels". The columns are the number of `vessels`, their `mean` performance, and its
-    standard deviation over the class's mean: in each year (`sd_1969`, ...) and on average (`sd`).
+    A vessel's performance is its catch rate for the year over the mean of all vessels. `by` names
+    a column of classes, such as tonnage classes; the other arguments name columns too.
+
+    There is a row for each class and one for "all vessels". The columns are the number of
+    `vessels`, their `mean` performance, and its standard deviation over the class's mean: in each
+    year (`sd_1969`, ...) and on average (`sd`).
     """
-    table = vessel_performance(data, by, **columns)
+    table = vessel_performance(data, by, vessel=vessel, year=year, catch=catch, effort=effort)
     rows = {name: _class_row(members) for name, members in table.groupby("class")}
     rows[ALL_VESSELS] = _class_row(table)
     if thin := [name for name, row in rows.items() if np.isnan(list(row.values())).any()]:
@@ -101,18 +112,25 @@ def _effort_bands(effort: pd.Series, bands: Any) -> Any:
     ]
     return pd.cut(effort, [-np.inf, *edges, np.inf], labels=names)
 
-# %% ../../nbs/quota/vessels.ipynb #94a3982b
+# %% ../../nbs/quota/vessels.ipynb #bf923c48
 def within_vessels(
-    data: pd.DataFrame, by: str | None = None, bands: Any = None, **columns: str
+    data: pd.DataFrame,
+    by: str | None = None,
+    bands: Any = None,
+    *,
+    vessel: str = "vessel",
+    year: str = "year",
+    catch: str = "catch",
+    effort: str = "effort",
 ) -> pd.DataFrame:
     """How much a vessel's performance varies from year to year.
 
     `bands` splits a year's effort at the values given, such as [50, 100, 150] days, each of which
-    belongs to the band below it. The other arguments are those of `vessel_performance`. By class
+    belongs to the band below it. The other arguments are those of `between_vessels`. By class
     and band of effort, the columns are the number of vessel-years `n`, and the `mean` and `sd` of
     performance relative to the vessel's own average.
     """
-    table = vessel_performance(data, by, **columns)
+    table = vessel_performance(data, by, vessel=vessel, year=year, catch=catch, effort=effort)
     own = table.groupby(["class", "vessel"])["performance"]
     years, ratio = own.transform("size"), table["performance"] / own.transform("mean")
     table = table.assign(ratio=ratio, square=(ratio - 1) ** 2 * years / (years - 1))
