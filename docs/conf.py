@@ -28,12 +28,16 @@ nb_execution_mode = "off"  # the tests run the notebooks; the site shows their s
 nb_merge_streams = True
 nb_ipywidgets_js = {}  # the default loads two scripts from other hosts
 nb_mime_priority_overrides = [("html", "application/vnd.jupyter.widget-view+json", None)]
-python_maximum_signature_line_length = 80
+smartquotes = False  # docstrings quote values that a reader will copy
 toc_object_entries_show_parents = "hide"
 
 html_theme = "sphinx_book_theme"
 html_title = f"{project} {release}"
-html_theme_options = {"navbar_persistent": [], "footer_content_items": ["author.html"]}
+html_theme_options = {
+    "navbar_persistent": [],  # or the search box shows twice
+    "show_navbar_depth": 0,  # parts are folded, but for the one being read
+    "footer_content_items": ["author.html"],
+}
 html_additional_pages = {"index": "to_front_page.html"}
 html_static_path = ["_static"]
 html_css_files = ["site.css"]

@@ -121,7 +121,7 @@ def test_all_the_mathematics_is_typeset(page, address, site, pages):
 
 def test_a_solution_is_folded_until_it_is_asked_for(page, address):
     page.goto(f"{address}/nbs/course/6_catch_or_effort_quota.html")
-    solution = page.locator(".tag_hide-cell").first
+    solution = page.locator(".tag_hide-cell", has_text="Show the solution").first
     expect(solution.locator(".cell_input")).to_be_hidden()
     solution.get_by_text("Show the solution").click()
     expect(solution.locator(".cell_input")).to_be_visible()

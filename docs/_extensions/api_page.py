@@ -32,7 +32,7 @@ def entry(prefix, name, thing):
     return (
         f"`````{{py:{kind}}} {prefix}.{name}{plain_signature(thing)}\n\n"
         f"{inspect.getdoc(thing) or ''}\n\n"
-        f"Explained in [](/{notebook_of(thing)}.ipynb).\n`````"
+        f"Notebook: [](/{notebook_of(thing)}.ipynb)\n`````"
     )
 
 

@@ -1,5 +1,6 @@
-"""Show a notebook as a page: directives hidden, solutions folded, charts described."""
+"""Show a notebook as a page: directives hidden, imports and solutions folded, charts described."""
 
+import ast
 import html
 import json
 import re
@@ -9,22 +10,35 @@ CHART_TITLE = re.compile(r"""aria-label="Title text '(.*?)'\"""")
 SOLUTION = "# Solution\n"
 
 
+def only_sets_up(source):
+    """Whether a cell holds nothing but imports and the choice of chart renderer."""
+    return all(
+        isinstance(statement, ast.Import | ast.ImportFrom)
+        or ast.unparse(statement).startswith("alt.renderers.enable(")
+        for statement in ast.parse(source).body
+    )
+
+
+def fold(cell, what):
+    cell["metadata"]["tags"].append("hide-cell")
+    prompts = {"code_prompt_show": f"Show {what}", "code_prompt_hide": f"Hide {what}"}
+    cell["metadata"]["mystnb"] = prompts
+
+
 def prepare_code(cell):
     source = "".join(cell["source"])
     directives = "".join(DIRECTIVES.findall(source))
     source = source.removeprefix(directives)
     tags = cell["metadata"].setdefault("tags", [])
+    if exported := re.search(r"\bexport\b", directives):
+        tags.append("exported")
     if re.search(r"\bhide\b", directives) or not source.strip():
         tags.append("remove-cell")
-    if re.search(r"\bexport\b", directives):
-        tags.append("exported")
-    if source.startswith(SOLUTION):
+    elif source.startswith(SOLUTION):
         source = source.removeprefix(SOLUTION)
-        tags.append("hide-cell")
-        cell["metadata"]["mystnb"] = {
-            "code_prompt_show": "Show the solution",
-            "code_prompt_hide": "Hide the solution",
-        }
+        fold(cell, "the solution")
+    elif source.startswith(("import ", "from ")) and only_sets_up(source):
+        fold(cell, "the library's imports" if exported else "this page's imports")
     cell["source"] = source
 
 
