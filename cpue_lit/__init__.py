@@ -20,6 +20,7 @@ from .quota.catch_equation import achieved_f, catch_quota
 from .quota.catchability import catchability_summary, fleet_catchability
 from .quota.formulas import break_even_cv_q, quota_error
 from .quota.natural_mortality import natural_mortality_bias, natural_mortality_from_effort
+from .quota.seasons import catchability_anova
 from .quota.simulation import QuotaSimulation, simulate_quota
 from .quota.stock_size import catchability_power_law
 from .quota.vessels import between_vessels, shared_quota_error, within_vessels
@@ -38,6 +39,7 @@ __all__ = [
     "break_even_cv_q",
     "canonical_index",
     "catch_quota",
+    "catchability_anova",
     "catchability_power_law",
     "catchability_summary",
     "coefficients",

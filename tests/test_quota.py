@@ -5,6 +5,8 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy
+import statsmodels.api as sm
+import statsmodels.formula.api as smf
 from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
@@ -175,6 +177,7 @@ ANALYSES = [
     lambda data: cl.within_vessels(data, by="fleet", bands=[6]),
     lambda data: cl.fleet_catchability(data, TOTAL_F, effort=["effort", "days"]),
     lambda data: cl.catchability_summary(cl.fleet_catchability(data, TOTAL_F)),
+    lambda data: cl.catchability_anova(cl.fleet_catchability(data, TOTAL_F, quarter="quarter")),
     cl.natural_mortality_from_effort,
     cl.catchability_power_law,
 ]
@@ -234,6 +237,19 @@ def test_measures_that_cover_different_years_are_flagged(records):
     q = cl.fleet_catchability(records, TOTAL_F, effort=["effort", "days"])
     with pytest.warns(cl.DataWarning, match="different years"):
         cl.catchability_summary(q)
+
+
+def test_unbalanced_quarters_agree_with_statsmodels(records):
+    q = cl.fleet_catchability(records, TOTAL_F, quarter="quarter").drop([1, 7, 30])
+    q.loc[10, "q"] = 0
+    with pytest.warns(cl.DataWarning, match="q of zero"):
+        tests = cl.catchability_anova(q)
+    for fleet, series in q.query("q > 0").groupby("fleet"):
+        model = smf.ols("np.log(q) ~ C(quarter) + C(year)", series).fit()
+        expected = sm.stats.anova_lm(model, typ=2)[["df", "sum_sq", "F", "PR(>F)"]]
+        assert_allclose(tests.loc[fleet, ["df", "sum_sq", "f", "p"]], expected, rtol=1e-8)
+    with pytest.raises(cl.InputError, match="'south'.*too few"):
+        cl.catchability_anova(q.query("fleet == 'north' or year == 2001"))
 
 
 def test_vessels_of_a_real_fleet(real_data):
