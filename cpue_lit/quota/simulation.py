@@ -114,7 +114,7 @@ def _gather(f: float, batches: list[pd.DataFrame]) -> QuotaSimulation:
         )
     return QuotaSimulation(f, draws, summary)
 
-# %% ../../nbs/quota/simulation.ipynb #e92030aa
+# %% ../../nbs/quota/simulation.ipynb #5ac37f95
 def simulate_quota(
     f: float,
     cv_f: float | None = None,
@@ -150,8 +150,8 @@ def simulate_quota(
         last_f = check_target_f(last_year_f, "last_year_f")
         return _reassessed(rng, size, last_f, m, cv_f, cv_catch / math.sqrt(theta))
 
-    batches = []
-    for done in with_progress(range(0, draws, 100_000), "Simulating quotas"):
+    batches, starts = [], range(0, draws, 100_000)
+    for done in with_progress(starts, "Simulating quotas") if len(starts) > 1 else starts:
         size = min(100_000, draws - done)
         older, recruits = older_fish(size), lognormal_errors(rng, cv_recruits, size)
         estimate = (1 - recruit_share) * older + recruit_share * recruits
