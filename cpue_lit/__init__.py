@@ -34,13 +34,14 @@ from .files.lowestoft_tables import read_lowestoft, write_lowestoft
 from .files.statlant import read_statlant
 from .files.tables import read_table
 from .quota.biomass import biomass_variance, quota_theta
-from .quota.catch_equation import achieved_f, catch_quota, quota_by_age
+from .quota.catch_equation import achieved_f, catch_quota
 from .quota.catchability import catchability_summary, fleet_catchability
 from .quota.formulas import break_even_cv_q, quota_error
 from .quota.natural_mortality import natural_mortality_bias, natural_mortality_from_effort
+from .quota.seasons import catchability_anova
 from .quota.simulation import QuotaSimulation, simulate_quota
 from .quota.stock_size import catchability_power_law
-from .quota.vessels import between_vessels, shared_quota_error, vessel_performance, within_vessels
+from .quota.vessels import between_vessels, shared_quota_error, within_vessels
 
 __all__ = [
     "DataWarning",
@@ -61,6 +62,7 @@ __all__ = [
     "break_even_cv_q",
     "canonical_index",
     "catch_quota",
+    "catchability_anova",
     "catchability_power_law",
     "catchability_summary",
     "coefficients",
@@ -78,7 +80,6 @@ __all__ = [
     "natural_mortality_bias",
     "natural_mortality_from_effort",
     "quantile_residuals",
-    "quota_by_age",
     "quota_error",
     "quota_theta",
     "read_fleets",
@@ -103,7 +104,6 @@ __all__ = [
     "trim_stock",
     "tune",
     "variation_shares",
-    "vessel_performance",
     "vpa",
     "within_vessels",
     "write_fleets",
