@@ -15,7 +15,7 @@ import pandas as pd
 
 from .contrasts import contrast_variance
 from .families import NORMAL
-from .fit import Fit, data_origin
+from .fit import Fit, with_origin
 from .parts import keeps_zeros
 from .prediction import Cells, contributions, limits, log_variances, pooled
 from .retransformation import CORRECTIONS, correction_factors
@@ -25,11 +25,11 @@ from .years import year_positions
 from ..checks import Floats, check_choice, find_column
 from ..errors import listed, warn
 
-# %% ../../nbs/catch_rate/abundance.ipynb #a0587daa
+# %% ../../nbs/catch_rate/abundance.ipynb #d01cb6da
 def _observed(fit: Fit) -> tuple[pd.DataFrame, Floats]:
     """By year, the table of what was seen, and the catch in the sample."""
     years, records = fit.years, fit.records
-    catch = np.bincount(years.codes, records.catch)
+    catch = np.bincount(years.codes, records.catch).astype(float)
     table = pd.DataFrame(
         {"n": years.counts, "nominal": catch / np.bincount(years.codes, records.effort)},
         years.levels.rename("year"),
@@ -75,7 +75,7 @@ def _notes(fit: Fit, cells: Cells, table: pd.DataFrame) -> pd.Series:
         )
     return notes.mask(negative, "too uncertain to correct for bias")
 
-# %% ../../nbs/catch_rate/abundance.ipynb #3da39003
+# %% ../../nbs/catch_rate/abundance.ipynb #931f0002
 def abundance_index(
     fit: Fit,
     standard: Mapping[Any, Any] | None = None,
@@ -106,8 +106,8 @@ def abundance_index(
         table = table.assign(**coverage_and_effort(table["mean"], sampled, total_catch))
     if (notes := _notes(fit, cells, table)).any():
         table["note"] = notes
-    table.attrs = data_origin(fit) | {"standard": labels}
-    return table
+    table.attrs["standard"] = labels
+    return with_origin(table, fit)
 
 # %% ../../nbs/catch_rate/abundance.ipynb #166d2cd0
 def increments(index: pd.DataFrame | pd.Series) -> pd.Series:

@@ -13,7 +13,7 @@ from typing import Any
 import pandas as pd
 import scipy
 
-from .fit import Fit, check_fit, reduced_part
+from .fit import Fit, check_fit, reduced_part, with_origin
 from ..checks import find_column
 from ..progress import with_progress
 
@@ -54,7 +54,7 @@ def _part_anova(fit: Fit, name: str) -> pd.DataFrame:
     }
     return pd.DataFrame(list(rows.values()), pd.Index(list(rows), name="term"))
 
-# %% ../../nbs/catch_rate/anova.ipynb #99d5c4aa
+# %% ../../nbs/catch_rate/anova.ipynb #daef1985
 def anova(fit: Fit) -> pd.DataFrame:
     """By term, then "regression" and "residual": df, sum_sq, mean_sq, f and p.
 
@@ -62,7 +62,9 @@ def anova(fit: Fit) -> pd.DataFrame:
     """
     check_fit(fit)
     tables = {name: _part_anova(fit, name) for name in fit.parts}
-    return tables["rate"] if len(tables) == 1 else pd.concat(tables, names=["part"])
+    return with_origin(
+        tables["rate"] if len(tables) == 1 else pd.concat(tables, names=["part"]), fit
+    )
 
 # %% ../../nbs/catch_rate/anova.ipynb #80f3cd90
 def variation_shares(table: pd.DataFrame) -> pd.Series:

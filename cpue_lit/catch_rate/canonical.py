@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .fit import Fit, check_fit, data_origin, default_reference
+from .fit import Fit, check_fit, default_reference, with_origin
 from .prediction import contributions, limits, log_variances, pooled
 from .yearly import year_notes, yearly_cells
 
@@ -27,7 +27,7 @@ def _with_default_references(fit: Fit) -> Fit:
     }
     return replace(fit, model=replace(fit.model, reference={}), reference=reference)
 
-# %% ../../nbs/catch_rate/canonical.ipynb #26f4d0ab
+# %% ../../nbs/catch_rate/canonical.ipynb #76ee7ac2
 def canonical_index(
     fit: Fit,
     standard: Mapping[Any, Any] | None = None,
@@ -55,5 +55,4 @@ def canonical_index(
         {"index": index, "log_se": log_se} | limits(fit, index, log_se, confidence),
         fit.years.levels.rename("year"),
     )
-    table.attrs = data_origin(fit)
-    return table
+    return with_origin(table, fit)

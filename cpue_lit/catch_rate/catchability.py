@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .fit import Fit, check_fit, data_origin
+from .fit import Fit, check_fit, with_origin
 from .levels import encode, level_key
 from .prediction import limits, log_variances, predict_cells
 from .standard import Standard, choose_standard, standard_labels
@@ -36,7 +36,7 @@ def _compare(fit: Fit, by: list[Any], chosen: Standard) -> tuple[Floats, Floats]
     variance = sum(log_variances(fit, cells, cells.shares, is_standard.astype(float)).values())
     return rate / rate[own], np.sqrt(np.where(rate > 0, variance * ~is_standard, np.nan))
 
-# %% ../../nbs/catch_rate/catchability.ipynb #07596705
+# %% ../../nbs/catch_rate/catchability.ipynb #c37c472b
 def relative_catchability(
     fit: Fit,
     by: Sequence[Any],
@@ -74,8 +74,8 @@ def relative_catchability(
             f"The data cannot estimate {blank:,} of {counted(len(ratio), 'combination')}, which"
             " have no ratio. The cause is an aliased term or an empty cell."
         )
-    table.attrs = data_origin(fit) | {"standard": standard_labels(fit, chosen)}
-    return table.reset_index(allow_duplicates=True)
+    table.attrs["standard"] = standard_labels(fit, chosen)
+    return with_origin(table.reset_index(allow_duplicates=True), fit)
 
 # %% ../../nbs/catch_rate/catchability.ipynb #fdc6c346
 def _fleet_keys(table: pd.DataFrame, by: Sequence[Any]) -> pd.MultiIndex:

@@ -16,7 +16,7 @@ import scipy
 from .aliasing import find_ties
 from .contrasts import contrast_variance
 from .design import Block, Design, take_rows
-from .fit import Fit, check_fit
+from .fit import Fit, check_fit, with_origin
 from .parts import Part
 from .terms import Terms
 from ..checks import Codes, Floats, check_choice
@@ -129,7 +129,7 @@ def _part_table(fit: Fit, part: Part, coding: str) -> pd.DataFrame:
         table.loc[blurred, "note"] = f"depends on the aliasing of {tie.term}"
     return table
 
-# %% ../../nbs/catch_rate/coefficients.ipynb #bfd1b0c1
+# %% ../../nbs/catch_rate/coefficients.ipynb #c8b7c54a
 def coefficients(fit: Fit, coding: str = "treatment") -> pd.DataFrame:
     """A row for each coefficient: term, level, estimate, se, n and note.
 
@@ -143,6 +143,5 @@ def coefficients(fit: Fit, coding: str = "treatment") -> pd.DataFrame:
             " which averages over them."
         )
     tables = {name: _part_table(fit, part, coding) for name, part in fit.parts.items()}
-    if len(tables) == 1:
-        return tables["rate"]
-    return pd.concat(tables, names=["part"]).reset_index("part").reset_index(drop=True)
+    table = pd.concat(tables, names=["part"]).reset_index("part", drop=len(tables) == 1)
+    return with_origin(table.reset_index(drop=True), fit)

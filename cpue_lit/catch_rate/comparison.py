@@ -8,6 +8,7 @@ __all__ = ['compare_models']
 # %% ../../nbs/catch_rate/comparison.ipynb #706bd56f
 import itertools
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,14 +18,16 @@ from .anova import drop_test
 from .fit import Fit, check_fit
 from ..errors import InputError, listed
 
-# %% ../../nbs/catch_rate/comparison.ipynb #67743fd2
+# %% ../../nbs/catch_rate/comparison.ipynb #0f4c0e4e
 def _check_same_records(fits: Sequence[Fit]) -> None:
     for fit in fits:
         check_fit(fit)
-    samples = [(fit.records.catch, fit.records.effort, fit.records.weights) for fit in fits]
+    samples: list[tuple[Any, ...]] = [
+        (fit.records.catch, fit.records.effort, fit.records.weights) for fit in fits
+    ]
     if not all(
         np.array_equal(a, b) for sample in samples for a, b in zip(sample, samples[0], strict=True)
-    ):  # type: ignore[arg-type]
+    ):
         raise InputError(
             "Models can be compared only on the same records and weights; these use"
             f" {listed(fit.n for fit in fits)} records. Remove the rows that any of them leaves"

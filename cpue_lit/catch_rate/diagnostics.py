@@ -13,7 +13,7 @@ import pandas as pd
 
 from .contrasts import row_variance
 from .families import NORMAL
-from .fit import Fit, check_fit
+from .fit import Fit, check_fit, with_origin
 from .parts import Part
 from ..checks import Floats, check_choice
 
@@ -79,7 +79,7 @@ def _both_parts(fit: Fit) -> pd.DataFrame:
         part=pd.Categorical.from_codes(positive.astype(int), list(fit.parts)),
     )
 
-# %% ../../nbs/catch_rate/diagnostics.ipynb #b93e2ad0
+# %% ../../nbs/catch_rate/diagnostics.ipynb #4da01f54
 def diagnostics(fit: Fit, part: str | None = None) -> pd.DataFrame:
     """For each record used: fitted, residual, leverage, studentized and cooks_distance.
 
@@ -88,5 +88,5 @@ def diagnostics(fit: Fit, part: str | None = None) -> pd.DataFrame:
     """
     check_fit(fit)
     if part is None and len(fit.parts) > 1:
-        return _both_parts(fit)
-    return _part_table(fit, check_choice(part or "rate", "part", fit.parts))
+        return with_origin(_both_parts(fit), fit)
+    return with_origin(_part_table(fit, check_choice(part or "rate", "part", fit.parts)), fit)

@@ -16,7 +16,7 @@ from .aliasing import year_tie_text
 from .canonical import canonical_index
 from .diagnostics import with_separated
 from .families import NORMAL
-from .fit import Fit, check_fit
+from .fit import Fit, check_fit, with_origin
 from .levels import encode
 from .parts import Part
 from .years import year_positions
@@ -59,7 +59,7 @@ def _yearly_means(fit: Fit, part: Part) -> pd.DataFrame:
         columns="term"
     )
 
-# %% ../../nbs/catch_rate/influence.ipynb #2df3d903
+# %% ../../nbs/catch_rate/influence.ipynb #b39d884b
 def yearly_influence(fit: Fit) -> pd.DataFrame:
     """The influence of each term (columns) in each year (rows).
 
@@ -67,16 +67,20 @@ def yearly_influence(fit: Fit) -> pd.DataFrame:
     """
     check_fit(fit)
     tables = {name: np.exp(_yearly_means(fit, part)) for name, part in fit.parts.items()}
-    return tables["rate"] if len(tables) == 1 else pd.concat(tables, axis=1, names=["part"])
+    return with_origin(
+        tables["rate"] if len(tables) == 1 else pd.concat(tables, axis=1, names=["part"]), fit
+    )
 
-# %% ../../nbs/catch_rate/influence.ipynb #804d79e1
+# %% ../../nbs/catch_rate/influence.ipynb #0b7d28c7
 def influence(fit: Fit) -> pd.DataFrame:
     """By term: its overall influence on the index, and the yearly trend in that influence."""
     logs = np.log(yearly_influence(fit))
     time = logs.notna().mul(year_positions(logs.index), axis=0).where(logs.notna())
     time -= time.mean()
     slope = (time * logs).sum() / (time**2).sum()
-    return np.expm1(pd.DataFrame({"overall": logs.abs().mean(), "trend": slope}, dtype=float))
+    return with_origin(
+        np.expm1(pd.DataFrame({"overall": logs.abs().mean(), "trend": slope}, dtype=float)), fit
+    )
 
 # %% ../../nbs/catch_rate/influence.ipynb #88320b7a
 def expected_catch(fit: Fit) -> Floats:
@@ -121,7 +125,7 @@ def _multipliers(fit: Fit, cell: Codes) -> pd.DataFrame:
         }
     )
 
-# %% ../../nbs/catch_rate/influence.ipynb #4dde2dbf
+# %% ../../nbs/catch_rate/influence.ipynb #c4c1a721
 def implied_trends(fit: Fit, by: Any) -> pd.DataFrame:
     """For each level of the column `by` and each year: n, index, implied and log_se.
 
@@ -148,4 +152,4 @@ def implied_trends(fit: Fit, by: Any) -> pd.DataFrame:
         "implied": shared * cells["multiplier"],
         "log_se": cells["log_se"],
     }
-    return pd.DataFrame(columns).set_axis(labels)
+    return with_origin(pd.DataFrame(columns).set_axis(labels), fit)

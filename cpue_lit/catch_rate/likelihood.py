@@ -31,9 +31,10 @@ def tweedie_schools(mean: Floats, power: float, scale: Any) -> tuple[Floats, flo
         scale * (power - 1) * size,
     )
 
-# %% ../../nbs/catch_rate/likelihood.ipynb #1d942fdd
+# %% ../../nbs/catch_rate/likelihood.ipynb #25557c86
 def _log_series(log_z: Floats, shape: float) -> Floats:
-    grid = np.linspace(log_z.min() - 1, log_z.max() + 1, 600)[:, np.newaxis]
+    low, high = log_z.min() - 1, log_z.max() + 1
+    grid = np.linspace(low, high, int(min(6 * (high - low), 600)))[:, np.newaxis]
     peak = np.exp((grid - shape * np.log(shape)) / (1 + shape))
     stride = np.floor(np.sqrt(peak / (1 + shape)) / 2).clip(min=1)
     j = (np.round(peak) - 35 * stride).clip(min=1) + stride * np.arange(71)
@@ -101,7 +102,7 @@ def log_likelihood(part: Part) -> float:
     """The log-likelihood of the part's response. Separated rows are certain, and add nothing."""
     return _best_scale(part, part.whole.family)
 
-# %% ../../nbs/catch_rate/likelihood.ipynb #f2f49836
+# %% ../../nbs/catch_rate/likelihood.ipynb #48932cbf
 POWER_RANGE, DISPERSION_RANGE = (1.05, 1.95), (1e-6, 1e4)
 
 
@@ -125,11 +126,14 @@ def _best_shape(part: Part) -> tuple[Family, float]:
         ).mean() * np.log(typical)
 
     best = scipy.optimize.minimize(
-        loss, [start, 0], bounds=[POWER_RANGE, (-5, 5)], jac="3-point", tol=1e-10
+        loss,
+        [start, 0],
+        bounds=[POWER_RANGE, (-5, 5)],
+        options={"eps": 1e-6, "ftol": 1e-10, "gtol": 1e-4},
     )
-    return Tweedie(round(float(best.x[0]), 4)), best.x[0]
+    return Tweedie(round(float(best.x[0]), 3)), best.x[0]
 
-# %% ../../nbs/catch_rate/likelihood.ipynb #a6c8028e
+# %% ../../nbs/catch_rate/likelihood.ipynb #1e2dba3a
 def fit_with_shape(problem: Problem, terms: Terms, wanted: Mapping[Any, int]) -> Part:
     """Like `fit_part`, with the power or dispersion estimated by maximum likelihood."""
     part, before = fit_part(problem, terms, wanted), np.inf
@@ -137,7 +141,7 @@ def fit_with_shape(problem: Problem, terms: Terms, wanted: Mapping[Any, int]) ->
         if part.residual_df < 1:
             return part
         family, now = _best_shape(part)
-        if abs(now - before) < 1e-4 or family == part.whole.family:
+        if abs(now - before) < (1e-3 if isinstance(family, Tweedie) else 1e-5):
             return part
         part, before = fit_part(replace(problem, family=family), terms, wanted), now
     raise InputError("The estimate of the power or dispersion did not converge. Give it a value.")

@@ -91,7 +91,7 @@ def _check_roles(model: Model) -> None:
             f"The tables of results have a row called {listed(taken)}. Rename that column."
         )
 
-# %% ../../nbs/catch_rate/model.ipynb #b6b11e8f
+# %% ../../nbs/catch_rate/model.ipynb #0655225e
 def name_model(
     data: pd.DataFrame,
     columns: Mapping[str, Any],
@@ -102,7 +102,7 @@ def name_model(
 ) -> Model:
     """The model for `data`. `columns` names the year, catch, effort, rate and weights."""
     year = find_column(data, columns["year"])
-    roles = {
+    roles: dict[str, Any] = {
         role: None if name is None else find_column(data, name) for role, name in columns.items()
     }
     if roles["catch"] is None and roles.get("rate") is None:

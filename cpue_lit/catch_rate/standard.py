@@ -19,10 +19,10 @@ from .model import named_settings
 from ..checks import Floats, as_list, check_number
 from ..errors import InputError, listed, warn
 
-# %% ../../nbs/catch_rate/standard.ipynb #c8bc89a7
+# %% ../../nbs/catch_rate/standard.ipynb #7d44df93
 @dataclass(frozen=True, eq=False)
 class Standard:
-    """`point` holds a code or a value for what is fixed; `shares` the weights of what is averaged."""
+    """`point` holds the codes and values that are fixed; `shares` the weights of the averages."""
 
     point: dict[Any, Any]
     shares: dict[Any, Floats]

@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from .canonical import canonical_index
-from .fit import Fit, check_fit, fit_model, reduced_part
+from .fit import Fit, check_fit, fit_model, reduced_part, with_origin
 from .model import Model, call_text, interaction_name
 from ..checks import check_number
 from ..errors import collected_warnings
@@ -39,7 +39,7 @@ def _sub_fit(fit: Fit, terms: Collection[Any]) -> Fit:
         fit.records,
     )
 
-# %% ../../nbs/catch_rate/stepwise.ipynb #3ad1a07c
+# %% ../../nbs/catch_rate/stepwise.ipynb #c921fc02
 def step_indices(fit: Fit) -> pd.DataFrame:
     """The canonical index by year (rows) as each term is added in turn (columns)."""
     final, terms, steps = canonical_index(fit)["index"], fit.model.terms, {}
@@ -51,7 +51,7 @@ def step_indices(fit: Fit) -> pd.DataFrame:
                 else canonical_index(_sub_fit(fit, terms[:count]))["index"]
             )
         steps[terms[0] if count == 1 else f"+ {terms[count - 1]}"] = index
-    return pd.DataFrame(steps)
+    return with_origin(pd.DataFrame(steps), fit)
 
 # %% ../../nbs/catch_rate/stepwise.ipynb #a4fcef48
 def _gain(before: Fit, after: Fit) -> float:

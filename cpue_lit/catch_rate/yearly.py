@@ -17,11 +17,11 @@ from .aliasing import year_tie_text
 from .fit import Fit, check_fit
 from .prediction import Cells, pooled, predict_cells
 from .standard import Standard, choose_standard, standard_labels
-from ..checks import Floats, Mask, check_choice
+from ..checks import Floats, check_choice
 from ..errors import InputError, listed, warn
 
-# %% ../../nbs/catch_rate/yearly.ipynb #00ca6b54
-def _cell_names(fit: Fit, standard: Standard, which: Mask) -> str:
+# %% ../../nbs/catch_rate/yearly.ipynb #8aa3e740
+def _cell_names(fit: Fit, standard: Standard, which: Any) -> str:
     factors = [fit.terms.factors[name] for name in standard.shares]
     names = itertools.product(
         *([f"{factor.name} {level}" for level in factor.levels] for factor in factors)

@@ -104,7 +104,34 @@ def _guess_code_page(content: bytes) -> tuple[str, bytes]:
     match = from_bytes(sample, cp_isolation=["cp1251", "koi8_r", "cp866"]).best()
     return (match.encoding if match else "cp1251"), foreign[0]
 
-# %% ../../nbs/files/text.ipynb #20b96950
+# %% ../../nbs/files/text.ipynb #6d20ead2
+def _mostly_utf8(content: bytes) -> str | None:
+    text = content.decode("utf-8", "surrogateescape")
+    strays = set(re.findall("[\udc80-\udcff]", text))
+    stray_count = sum(map(text.count, strays))
+    if len(text) - len(text.encode("ascii", "ignore")) < 2 * stray_count:
+        return None
+    return text.translate(
+        {ord(c): bytes([ord(c) - 0xDC00]).decode("cp1252", "replace") for c in strays}
+    )
+
+
+def _not_utf8(content: bytes, name: str, remedy: str) -> str:
+    if (text := _mostly_utf8(content)) is not None:
+        warn(
+            f"{name} mixes UTF-8 with another encoding, which was read as cp1252. Check the"
+            " accented names."
+        )
+        return text
+    guess, word = _guess_code_page(content)
+    text = decode(content, name, guess)
+    warn(
+        f"{name} is not Unicode. It was read as {guess}, which gives words like"
+        f" {word.decode(guess)[:30]!r}. Is that the wrong encoding? {remedy}."
+    )
+    return text
+
+# %% ../../nbs/files/text.ipynb #3003dd33
 def decode(content: bytes, name: str, encoding: str | None = None) -> str:
     """`content` as text whose lines end in a plain newline."""
     chosen = encoding or _unicode_encoding(content)
@@ -116,12 +143,7 @@ def decode(content: bytes, name: str, encoding: str | None = None) -> str:
     except UnicodeError as error:
         if encoding or chosen != "utf-8":
             raise InputError(f"{name} cannot be read as {chosen}: {error}. {remedy}.") from None
-        guess, word = _guess_code_page(content)
-        text = decode(content, name, guess)
-        warn(
-            f"{name} is not Unicode. It was read as {guess}, which gives words like"
-            f" {word.decode(guess)[:30]!r}. Is that the wrong encoding? {remedy}."
-        )
+        text = _not_utf8(content, name, remedy)
     if "\0" in text:
         raise InputError(f"{name} is not a text file. Save it as CSV or plain text.")
     if "\r" in text:
