@@ -83,10 +83,10 @@ def _tally(simulation: QuotaSimulation, highest_drawn: float) -> str:
         text += f" ({over:,} larger than the stock)." if over else "."
     return text
 
-# %% ../../nbs/charts/quota.ipynb #4eae65ab
+# %% ../../nbs/charts/quota.ipynb #a83e904f
 def quota_outcomes(simulation: QuotaSimulation) -> Chart:
     """The distribution of the F achieved under each quota, from a result of `simulate_quota`."""
-    if not isinstance(simulation, QuotaSimulation):
+    if not hasattr(simulation, "draws"):  # the simulation's own notebook has its own class
         raise InputError(
             f"quota_outcomes draws a result of simulate_quota, not a {type(simulation).__name__}."
         )
