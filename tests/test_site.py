@@ -108,15 +108,24 @@ def test_search_leads_from_the_front_page_to_a_method(page, address):
     expect(page.locator("#search-results a[href*='quota/biomass.html']").first).to_be_visible()
 
 
-def test_all_the_mathematics_is_typeset(page, address, site, pages):
-    with_maths = [path for path, soup in pages.items() if soup.select_one("article .math")]
-    assert site / "nbs/quota/formulas.html" in with_maths
-    for path in with_maths:
-        page.goto(f"{address}/{path.relative_to(site).as_posix()}")
-        page.wait_for_function("window.MathJax?.startup?.promise?.then(() => true)")
-        assert page.locator("article .math:not(:has(mjx-container))").count() == 0, path
-        mistakes = page.locator("mjx-merror, mjx-mtext[style*='red']")
-        assert mistakes.count() == 0, path
+def test_all_the_mathematics_is_typeset(page, address, pages):
+    page.goto(f"{address}/nbs/quota/formulas.html")
+    expect(page.locator("article mjx-container").first).to_be_visible(timeout=30_000)
+    # One tab typesets every page's formulas, and two mistakes that prove the check.
+    formulas = [str(tag) for soup in pages.values() for tag in soup.select("article .math")]
+    mistakes = [rf'<span class="math">\({tex}\)</span>' for tex in [r"\nonsense", "x^2^3"]]
+    wrong = page.evaluate(
+        """async formulas => {
+            const article = document.querySelector("article");
+            article.innerHTML = formulas.join("");
+            await MathJax.typesetPromise([article]);
+            const failed = tag => !tag.querySelector("mjx-container")
+                || tag.querySelector("mjx-merror, mjx-mtext[style*='red']");
+            return formulas.filter((_, i) => failed(article.children[i]));
+        }""",
+        formulas + mistakes,
+    )
+    assert wrong == mistakes
 
 
 def test_a_solution_is_folded_until_it_is_asked_for(page, address):
