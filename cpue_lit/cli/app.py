@@ -15,9 +15,9 @@ from typing import Any
 from ..checks import check_count
 from ..errors import InputError
 
-# %% ../../nbs/cli/app.ipynb #ad59c03e
+# %% ../../nbs/cli/app.ipynb #8e51a259
 def _notebook() -> str:
-    cell = {
+    cell: dict[str, Any] = {
         "cell_type": "code",
         "id": "app",
         "metadata": {},

@@ -36,7 +36,7 @@ def table_text(table: pd.DataFrame) -> str:
     text = flat.to_string(index=False, na_rep="", float_format=short_number)
     return "\n".join(line.rstrip() for line in text.splitlines())
 
-# %% ../../nbs/cli/options.ipynb #d21cb2b4
+# %% ../../nbs/cli/options.ipynb #7333288d
 _AS_FLAGS = {
     "The fit lists the rows as `excluded`.": "--excluded FILE lists the rows.",
     "in `average` to choose the weights": "in --average, or give --average-weights",
@@ -45,7 +45,7 @@ _AS_FLAGS = {
     "with split_date": "with --date",
     "max_leverage": "--max-leverage",
     "total_catch": "--total-catch",
-    "separate_unmatched=True": "--separate-unmatched",
+    "read_statlant with separate_unmatched=True": "--separate-unmatched",
     "interactions=[('year', 'area')] or ['year:area']": "--interactions year:area",
     "There is no column 'year'.": "There is no column 'year'; name it with --year, or use --date.",
     "There is no column 'catch'.": "There is no column 'catch'; name it with --catch or --rate.",

@@ -140,7 +140,7 @@ def _watch(
         box.observe(refill, "value")
     refill()
 
-# %% ../../nbs/widgets/app.ipynb #dd0f6e4b
+# %% ../../nbs/widgets/app.ipynb #fa4096ed
 def _uploaded(values: dict[str, Any]) -> list[Any]:
     if not (files := values.pop("file")):
         return _with_download(catch_rate_explorer())
@@ -148,11 +148,8 @@ def _uploaded(values: dict[str, Any]) -> list[Any]:
         raise InputError(f"The header row must be a number, not {row!r}.")
     file = io.BytesIO(files[0]["content"])
     file.name = files[0]["name"]
-    table = read_table(
-        file,
-        **{name: value or None for name, value in values.items()}
-        | {"header_row": int(row) if row else None},
-    )
+    options: dict[str, Any] = {name: value or None for name, value in values.items()}
+    table = read_table(file, **options | {"header_row": int(row) if row else None})
     boxes, result = _column_boxes(table.columns.tolist()), ipywidgets.VBox()
     _watch(boxes, result, lambda chosen: _with_download(_explorer_for(table, chosen)))
     return [
