@@ -181,7 +181,7 @@ def test_one_file_can_serve_for_both_weights(tmp_path):
     index = FILES["index.txt"].replace("****\n****", "w.txt\nw.txt")
     with pytest.warns(cl.DataWarning, match="read as stock_weight"):
         stock = stock_from(
-            tmp_path, FILES | {"index.txt": index, "w.txt": CATCH.replace("1 2", "1 3")}
+            tmp_path, FILES | {"index.txt": index, "w.txt": CATCH.replace("1 2\n", "1 3\n")}
         )
     assert_array_equal(stock.stock_weight, VALUES)
 
