@@ -18,6 +18,7 @@ from .catch_rate.retransformation import retransform
 from .catch_rate.selection import select_sample
 from .catch_rate.standardize import standardize
 from .catch_rate.stepwise import select_terms, step_indices
+from .cohort.index_fleet import add_index_fleet
 from .cohort.retrospective import mohns_rho, retrospective
 from .cohort.smoother import smooth
 from .cohort.stock import Fleet, Stock, trim_stock
@@ -55,6 +56,7 @@ __all__ = [
     "VPA",
     "abundance_index",
     "achieved_f",
+    "add_index_fleet",
     "anova",
     "bands",
     "between_vessels",

@@ -141,6 +141,7 @@ def test_a_fleet_with_negative_catchability_is_left_out():
             "lewy",
             "no effort",
         ),
+        (replace(SEINE, catch=changed(SEINE.catch, 2020, 3, 500)), "hybrid", "age 3, .* threefold"),
         (replace(SEINE, catch=SEINE.catch * 1000), "lewy", "odd catches more than the whole"),
         (replace(SEINE, catch=SEINE.catch.loc[2017:]), "armstrong", "fewer than the 5"),
         (replace(SEINE, catch=SEINE.catch[[7, 8]]), "armstrong", "covers only ages 7-8"),
@@ -157,6 +158,14 @@ def test_a_peel_does_not_see_the_future():
     peeled = cl.retrospective(cl.tune(STOCK, neighbours=19, **settings), peels=2)
     then = cl.tune(cl.trim_stock(STOCK, last_year=2018), neighbours=17, **settings)
     assert_allclose(peeled.loc[2018, "mean_f"], cl.mean_f(then))
+
+
+@pytest.mark.parametrize("labels", [[1999, 2000, 2001], [99, 0, 1], ["1999/00", "2000/01", "2001/02"]])
+def test_an_index_fleet_finds_its_years(labels):
+    stock = cl.datasets.simulate_stock(effort=pd.Series(1, range(1998, 2003))).stock
+    index = pd.DataFrame({"effort": [4.0, 5.0, 6.0]}, labels)
+    effort = cl.add_index_fleet(stock, index).fleets["standardized"].effort
+    assert effort.dropna().to_dict() == {1999: 4, 2000: 5, 2001: 6}
 
 
 NO_LAST_CATCH = replace(SEINE, catch=changed(SEINE.catch, 2020, 3, 0))

@@ -27,6 +27,7 @@ from ..cohort.tuning import TunedVPA, tune
 from ..cohort.vpa import VPA, RelativeF, vpa
 from ..datasets.stock import simulate_stock
 from ..errors import InputError, counted, listed
+from ..files.exports import csv_text
 from ..files.lowestoft import read_stock_files
 from ..files.lowestoft_fleets import read_fleets
 from ..files.output import check_output, write_file
@@ -165,7 +166,7 @@ def _results(run: VPA, truth: VPA | None, ages: list[int]) -> list[str]:
         table_text(stock_summary(run, ages).tail(10)),
     ]
 
-# %% ../../nbs/cli/tune.ipynb #0e19c9c3
+# %% ../../nbs/cli/tune.ipynb #b3c6d520
 def _outputs(options: argparse.Namespace, inputs: list[str]) -> dict[str, str]:
     paths = {
         name: path
@@ -202,7 +203,7 @@ def _tune_and_report(options: argparse.Namespace) -> None:
                 table_text(rho.to_frame().T),
             ]
     for name, path in paths.items():
-        text = tables[name].to_csv(lineterminator="\n")
+        text = csv_text(tables[name])
         if path == "-":
             print(text, end="")
         else:

@@ -123,7 +123,17 @@ def _check_fleet_table(table: pd.DataFrame, year: int) -> None:
         for sentence in negative:
             warn(f"{sentence} The fleet is left out at that age.")
 
-# %% ../../nbs/cohort/tuning.ipynb #49a46ba4
+# %% ../../nbs/cohort/tuning.ipynb #4e60055c
+def _check_agreement(table: pd.DataFrame) -> None:
+    heard = table["f"].where(table["weight"] >= 0.1).groupby("age")
+    if (apart := heard.max() > 3 * heard.min()).any():
+        warn(
+            f"At age {spans(apart.index[apart])}, the fleets' estimates of the last year's F differ"
+            " more than threefold. Look at each fleet's catchability before trusting their"
+            " average."
+        )
+
+
 def _check_units(groups: Mapping[int, list[FleetSeries]]) -> None:
     pooled = [series for group in groups.values() if len(group) > 1 for series in group]
     for name in dict.fromkeys(series.fleet for series in pooled):
@@ -144,7 +154,7 @@ def _ages_to_tune(stock: Stock, ages: Any, fleets: list[str], method: Method) ->
         ages, allowed, "ages", "The oldest true age takes oldest_age_f, and so does a plus group."
     )
 
-# %% ../../nbs/cohort/tuning.ipynb #6d226135
+# %% ../../nbs/cohort/tuning.ipynb #c7feb85e
 def tune(
     stock: Stock,
     ages: Iterable[int] | None = None,
@@ -184,6 +194,7 @@ def tune(
     run = solve_cohorts(stock, last_f, last_year_f, oldest_age_f, equation)
     fleet_f = _fleet_table(groups, run, how)
     _check_fleet_table(fleet_f, run.f.index[-1])
+    _check_agreement(fleet_f)
     settings = {
         "ages": tuned,
         "method": method,
