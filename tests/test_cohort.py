@@ -160,7 +160,9 @@ def test_a_peel_does_not_see_the_future():
     assert_allclose(peeled.loc[2018, "mean_f"], cl.mean_f(then))
 
 
-@pytest.mark.parametrize("labels", [[1999, 2000, 2001], [99, 0, 1], ["1999/00", "2000/01", "2001/02"]])
+@pytest.mark.parametrize(
+    "labels", [[1999, 2000, 2001], [99, 0, 1], ["1999/00", "2000/01", "2001/02"]]
+)
 def test_an_index_fleet_finds_its_years(labels):
     stock = cl.datasets.simulate_stock(effort=pd.Series(1, range(1998, 2003))).stock
     index = pd.DataFrame({"effort": [4.0, 5.0, 6.0]}, labels)
@@ -186,8 +188,6 @@ NO_LAST_CATCH = replace(SEINE, catch=changed(SEINE.catch, 2020, 3, 0))
         (lambda: cl.vpa(STOCK, [0.5, 0.4]), "Series or dictionary"),
         (lambda: cl.vpa(STOCK, cl.RelativeF([3])), "last_year_f"),
         (lambda: cl.vpa(STOCK, {1: 0.5}), "age 2-6"),
-        (lambda: cl.vpa(STOCK, pd.Series([0.5] * 8)), "names age 0"),
-        (lambda: cl.Stock(STOCK.catch, STOCK.natural_mortality[1]), "must be by age"),
         (lambda: cl.vpa(STOCK, pd.Series([0.5] * 8)), "names age 0"),
         (lambda: cl.Stock(STOCK.catch, STOCK.natural_mortality[1]), "must be by age"),
         (lambda: cl.vpa(STOCK, 0.5, pd.Series(0, STOCK.catch.index)), "above 0 where"),

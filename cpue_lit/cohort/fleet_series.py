@@ -18,7 +18,7 @@ from .stock import Stock
 from .tables import named_cells, spans
 from ..errors import InputError, warn
 
-# %% ../../nbs/cohort/fleet_series.ipynb #eb864ea9
+# %% ../../nbs/cohort/fleet_series.ipynb #650df35c
 def chosen_fleets(stock: Stock, names: Any) -> list[str]:
     """The stock's own spelling of each of `names`; all its fleets if `names` is None."""
     wanted = stock.fleets if names is None else as_list(names)
@@ -30,7 +30,7 @@ def chosen_fleets(stock: Stock, names: Any) -> list[str]:
         )
     for name in chosen:
         start, end = stock.fleets[name].season
-        if end - start < 0.75:
+        if end - start < 0.9:
             warn(
                 f"Fleet {name} fishes only from {start:g} to {end:g} of the year, but tuning treats"
                 " it as fishing all year. That biases F when F has been changing."

@@ -16,16 +16,15 @@ import pandas as pd
 from ..checks import as_list, as_numbers, check_number
 from ..errors import InputError, listed
 
-# %% ../../nbs/cohort/tables.ipynb #964189f8
-def whole_labels(labels: Any, kind: str, name: str) -> pd.Index:
+# %% ../../nbs/cohort/tables.ipynb #04d64a99
+def whole_labels(labels: Any, kind: str, name: str, remedy: str = "") -> pd.Index:
     """`labels` as an index of different whole numbers, called `kind` ("year" or "age")."""
     texts = [str(label).strip() for label in labels]
     matches = [re.fullmatch(r"(\d{1,4})(?:\.0*|\+)?", text) for text in texts]
     numbers = pd.Index([int(match[1]) for match in matches if match], name=kind, dtype="int64")
     if wrong := [text for text, match in zip(texts, matches, strict=True) if not match]:
         raise InputError(
-            f"The {kind}s of {name} must be whole numbers, not {listed(wrong)}. Tables have years"
-            " as their index and ages as their columns."
+            f"{name}: {kind}s must be whole numbers, not {listed(wrong)}. {remedy}".strip()
         )
     if numbers.has_duplicates:
         raise InputError(
@@ -50,14 +49,15 @@ def named_cells(chosen: pd.DataFrame) -> str:
         ]
     ) + (" and older ages" if chosen.any().sum() > 12 else "")
 
-# %% ../../nbs/cohort/tables.ipynb #611389c9
+# %% ../../nbs/cohort/tables.ipynb #42dfdae7
 def year_age_table(table: Any, name: str, at_most: float = 1e30) -> pd.DataFrame:
     """A sorted copy of `table`, whose cells are NaN or numbers from 0 to `at_most`."""
     if not isinstance(table, pd.DataFrame) or table.empty:
         raise InputError(
             f"{name} must be a DataFrame with a row for each year and a column for each age."
         )
-    years, ages = whole_labels(table.index, "year", name), whole_labels(table.columns, "age", name)
+    years = whole_labels(table.index, "year", name, "Put the years in its index.")
+    ages = whole_labels(table.columns, "age", name, "Keep only the ages as its columns.")
     if ages.max() > 200:
         raise InputError(
             f"{name} has an age of {ages.max()}. If its columns are years, transpose it with .T."
@@ -88,7 +88,7 @@ def labelled_series(values: Any, kind: str, name: str) -> pd.Series:
         )
     return series
 
-# %% ../../nbs/cohort/tables.ipynb #b26c3207
+# %% ../../nbs/cohort/tables.ipynb #8539d07b
 def spread_like(catch: pd.DataFrame, value: Any, name: str, at_most: float = 1e30) -> pd.DataFrame:
     """A number, values by age, or a table, as a table with the years and ages of `catch`."""
     if isinstance(value, list | tuple | np.ndarray):
@@ -97,6 +97,10 @@ def spread_like(catch: pd.DataFrame, value: Any, name: str, at_most: float = 1e3
         value = pd.Series(value, catch.columns)
     if isinstance(value, pd.Series | Mapping):
         by_age = labelled_series(value, "age", name)
+        if by_age.index.max() > 200:
+            raise InputError(
+                f"{name} must be by age. To vary it by year, give a table of years by ages."
+            )
         value = pd.DataFrame(np.tile(by_age, (len(catch), 1)), catch.index, by_age.index)
     elif not isinstance(value, pd.DataFrame):
         number = check_number(value, name, at_least=0, at_most=at_most)
@@ -110,10 +114,13 @@ def spread_like(catch: pd.DataFrame, value: Any, name: str, at_most: float = 1e3
             )
     return table.reindex_like(catch)
 
-# %% ../../nbs/cohort/tables.ipynb #a8884ed8
+# %% ../../nbs/cohort/tables.ipynb #5f93913a
 def chosen_ages(ages: Any, allowed: Iterable[int], name: str, reason: str = "") -> list[int]:
     """`ages` in order, if there is at least one and all are `allowed`."""
-    chosen, options = sorted(whole_labels(as_list(ages), "age", name)), list(allowed)
+    chosen, options = (
+        sorted(whole_labels(as_list(ages), "age", name, "Give a list such as [2, 3].")),
+        list(allowed),
+    )
     if not chosen or not set(chosen) <= set(options):
         raise InputError(
             f"{name} must be among the ages {spans(options) or '(none)'}, not"

@@ -123,7 +123,7 @@ def _check_fleet_table(table: pd.DataFrame, year: int) -> None:
         for sentence in negative:
             warn(f"{sentence} The fleet is left out at that age.")
 
-# %% ../../nbs/cohort/tuning.ipynb #4e60055c
+# %% ../../nbs/cohort/tuning.ipynb #d558befd
 def _check_agreement(table: pd.DataFrame) -> None:
     heard = table["f"].where(table["weight"] >= 0.1).groupby("age")
     if (apart := heard.max() > 3 * heard.min()).any():
@@ -146,6 +146,16 @@ def _check_units(groups: Mapping[int, list[FleetSeries]]) -> None:
             )
 
 
+def _check_guesses(run: VPA, untuned: pd.Index) -> None:
+    guess, before = run.f.iloc[-1][untuned], run.f.iloc[-4:-1][untuned].mean()
+    if (odd := (guess > 0) & ((guess > 4 * before) | (before > 4 * guess))).any():
+        warn(
+            f"Age {spans(untuned[odd])} is not tuned, and its assumed F in the last year is more"
+            " than fourfold from that of the years before. Its numbers are as doubtful: set"
+            " last_year_f by age."
+        )
+
+
 def _ages_to_tune(stock: Stock, ages: Any, fleets: list[str], method: Method) -> list[int]:
     allowed = stock.true_ages[:-1]
     if ages is None:  # with none to offer, the attempt to tune them all says why
@@ -154,7 +164,7 @@ def _ages_to_tune(stock: Stock, ages: Any, fleets: list[str], method: Method) ->
         ages, allowed, "ages", "The oldest true age takes oldest_age_f, and so does a plus group."
     )
 
-# %% ../../nbs/cohort/tuning.ipynb #c7feb85e
+# %% ../../nbs/cohort/tuning.ipynb #67034077
 def tune(
     stock: Stock,
     ages: Iterable[int] | None = None,
@@ -195,6 +205,7 @@ def tune(
     fleet_f = _fleet_table(groups, run, how)
     _check_fleet_table(fleet_f, run.f.index[-1])
     _check_agreement(fleet_f)
+    _check_guesses(run, untuned.index)
     settings = {
         "ages": tuned,
         "method": method,

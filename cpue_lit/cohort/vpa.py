@@ -45,11 +45,11 @@ class RelativeF:
         )
         check_number(self.multiple, "RelativeF's multiple", above=0, at_most=10)
 
-# %% ../../nbs/cohort/vpa.ipynb #4a1e314f
+# %% ../../nbs/cohort/vpa.ipynb #9650f240
 def given_f(value: Any, catch: pd.Series, name: str) -> pd.Series:
     """A number, Series or dictionary as the F for each age or year of `catch`."""
     kind = catch.index.name
-    if np.ndim(value) == 0 and not isinstance(value, Mapping):
+    if isinstance(value, str) or not isinstance(value, Iterable):
         return pd.Series(check_number(value, name, at_least=1e-9, at_most=20), catch.index)
     f = labelled_series(value, kind, name).reindex(catch.index)
     if f.isna().any():
@@ -155,11 +155,16 @@ def _as_run(stock: Stock, f: Floats, n: Floats, oldest_f: Floats) -> VPA:
         )
     return run
 
-# %% ../../nbs/cohort/vpa.ipynb #72e3caf8
+# %% ../../nbs/cohort/vpa.ipynb #fc48a049
 def _corner_f(stock: Stock, last_year_f: Any) -> float | None:
     if not isinstance(last_year_f, pd.Series | Mapping):
         return None
     named, oldest = labelled_series(last_year_f, "age", "last_year_f").dropna(), stock.true_ages[-1]
+    if (unknown := named.index < stock.true_ages[0]).any():
+        raise InputError(
+            f"last_year_f names age {spans(named.index[unknown])}, which the stock lacks. Index it"
+            " by age."
+        )
     if oldest not in named:
         return None
     return given_f(named, stock.catch.iloc[-1].loc[[oldest]], "last_year_f")[oldest]

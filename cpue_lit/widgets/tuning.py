@@ -19,7 +19,7 @@ from ..checks import as_list
 from ..cohort.catchability import FEWEST_YEARS
 from ..cohort.stock import Stock
 from ..cohort.summary import mean_f
-from ..cohort.tables import spans
+from ..cohort.tables import spans, whole_labels
 from ..cohort.tuning import TunedVPA, tune
 from ..cohort.vpa import VPA, RelativeF
 from ..datasets.stock import SimulatedStock, simulate_stock
@@ -83,7 +83,7 @@ def _controls(run: TunedVPA) -> dict[str, Any]:
         ),
     }
 
-# %% ../../nbs/widgets/tuning.ipynb #f233cf65
+# %% ../../nbs/widgets/tuning.ipynb #f0247af6
 def tuning_explorer(stock: Stock | SimulatedStock | None = None, **settings: Any) -> Explorer:
     """Controls for the method, fleets, neighbours and natural mortality of `tune`.
 
@@ -96,7 +96,7 @@ def tuning_explorer(stock: Stock | SimulatedStock | None = None, **settings: Any
     if truth is not None:
         settings.setdefault("oldest_age_f", RelativeF([4, 5, 6]))
     if settings.get("ages") is not None:
-        settings["ages"] = [int(age) for age in as_list(settings["ages"])]
+        settings["ages"] = whole_labels(as_list(settings["ages"]), "age", "ages").tolist()
     with collected_warnings():  # the explorer shows them when it draws
         controls = _controls(tune(data, **settings))
     passes = settings.pop("robust_passes", 0)
