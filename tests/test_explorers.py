@@ -112,6 +112,8 @@ def test_app_from_upload_to_download_and_the_other_explorers(page, tmp_path):
         assert_allclose(pd.read_csv(download.value.path(), index_col="year"), expected)
 
         page.get_by_role("tab", name="Tuning").click()
-        expect_redraw(page, lambda: page.get_by_label("Method").select_option("lewy"))
+        expect_redraw(
+            page, lambda: page.get_by_role("combobox", name="Method").select_option("lewy")
+        )
         page.get_by_role("tab", name="Quotas").click()
         expect_redraw(page, lambda: set_slider(page, "Target F", 0.9))

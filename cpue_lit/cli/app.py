@@ -8,6 +8,7 @@ __all__ = ['add_app_command']
 # %% ../../nbs/cli/app.ipynb #a8bea110
 import argparse
 import json
+import os
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
@@ -15,7 +16,7 @@ from typing import Any
 from ..checks import check_count
 from ..errors import InputError
 
-# %% ../../nbs/cli/app.ipynb #8e51a259
+# %% ../../nbs/cli/app.ipynb #a3a0fd9d
 def _notebook() -> str:
     cell: dict[str, Any] = {
         "cell_type": "code",
@@ -34,13 +35,32 @@ def _notebook() -> str:
 def _voila_arguments(notebook: Path, port: int, browser: bool) -> list[str]:
     return [
         str(notebook),
+        "--template=cpue_lit",
         "--Voila.ip=127.0.0.1",
         f"--port={port}",
         f"--Voila.open_browser={browser}",
         "--Voila.tornado_settings={'websocket_max_message_size': 500_000_000}",  # for uploads
     ]
 
-# %% ../../nbs/cli/app.ipynb #3b998782
+# %% ../../nbs/cli/app.ipynb #94bee549
+_TEMPLATE = """{%- extends "voila/templates/lab/index.html.j2" -%}
+{%- block notebook_css -%}
+{% for line in super().splitlines() if 'href="https:' not in line %}{{ line | safe }}
+{% endfor %}
+{%- endblock -%}
+"""
+
+
+def _install_template(folder: str) -> None:
+    template = Path(folder, "voila", "templates", "cpue_lit")
+    template.mkdir(parents=True)
+    (template / "conf.json").write_text('{"base_template": "lab"}', encoding="utf-8")
+    (template / "index.html.j2").write_text(_TEMPLATE, encoding="utf-8")
+    os.environ["JUPYTER_PATH"] = os.pathsep.join(
+        filter(None, [folder, os.environ.get("JUPYTER_PATH")])
+    )
+
+# %% ../../nbs/cli/app.ipynb #6e67424f
 def _run(options: argparse.Namespace) -> None:
     port = check_count(options.port, "--port", at_most=65535)
     try:
@@ -50,6 +70,7 @@ def _run(options: argparse.Namespace) -> None:
     with TemporaryDirectory() as folder:
         notebook = Path(folder, "cpue_lit.ipynb")
         notebook.write_text(_notebook(), encoding="utf-8")
+        _install_template(folder)
         print("Starting the app. Press Ctrl+C to stop it.", flush=True)
         Voila.launch_instance(_voila_arguments(notebook, port, not options.no_browser))
 

@@ -1,0 +1,22 @@
+"""Run the benchmarks: all of them, or those named on the command line."""
+
+import os
+import platform
+import sys
+from importlib.metadata import version
+
+from commands import command, importing
+from fits import leverage, million, scaling
+from redraws import redraws
+
+# A child process inherits its parent's peak memory, so `scaling` goes first.
+JOBS = {job.__name__: job for job in (scaling, million, leverage, command, importing, redraws)}
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - set(JOBS):
+        sys.exit(f"There is no job {', '.join(unknown)}. The jobs are {', '.join(JOBS)}.")
+    packages = ("numpy", "pandas", "scipy", "glum", "pyfixest", "statsmodels")
+    print(f"{os.cpu_count()} cores, Python {platform.python_version()},", end=" ")
+    print(", ".join(f"{name} {version(name)}" for name in packages))
+    for name in sys.argv[1:] or JOBS:
+        JOBS[name]()
