@@ -59,23 +59,27 @@ def _starting_response(problem: Problem) -> Floats:
     effort = np.ones(len(y)) if problem.offset is None else np.exp(problem.offset)
     return np.log((y / effort + y.sum() / effort.sum()) / 2)
 
-# %% ../../nbs/catch_rate/reweighting.ipynb #8dd41608
+# %% ../../nbs/catch_rate/reweighting.ipynb #8f70d5a9
 def _downhill(
     problem: Problem, linear: Floats, move: Floats, deviance: float
 ) -> tuple[float, Floats, float]:
     """The share of `move` to take, with the mean and deviance that it leads to."""
-    for share in 0.5 ** np.arange(60):
+    reach = np.abs(move).max(initial=_LONGEST_STEP, where=problem.response > 0)
+    for share in _LONGEST_STEP / reach * 0.5 ** np.arange(60):
         mean = problem.family.mean(linear + share * move)
         if (lower := problem.deviance(mean)) <= deviance + 1e-11 * abs(deviance):
             return share, mean, lower
     raise np.linalg.LinAlgError
+
+
+_LONGEST_STEP = 10.0  # on the log scale; a positive catch thrown further may never come back
 
 # %% ../../nbs/catch_rate/reweighting.ipynb #82c43ef2
 def _runs_away(problem: Problem, move: Floats) -> bool:
     harmless = np.where(problem.response == 0, move < 0, (move > 0) & (problem.family == BINOMIAL))
     return bool(np.abs(move[~harmless]).max(initial=0) < 1e-6 * np.abs(move).max())
 
-# %% ../../nbs/catch_rate/reweighting.ipynb #2ed1530b
+# %% ../../nbs/catch_rate/reweighting.ipynb #c976f514
 def _newton(
     problem: Problem, coefficients: Floats, held: Mask, kept: Codes, most: int
 ) -> tuple[Floats, Floats | None]:
@@ -94,6 +98,8 @@ def _newton(
             return coefficients, jump / largest
         share, mean, deviance = _downhill(problem, linear, move, deviance)
         coefficients, linear = coefficients + share * jump, linear + share * move
+        if curvature @ move**2 < 1e-9 * deviance / len(move):
+            return coefficients, None
     raise np.linalg.LinAlgError
 
 # %% ../../nbs/catch_rate/reweighting.ipynb #5a71d488
