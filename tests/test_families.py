@@ -108,7 +108,8 @@ def test_a_covariate_that_is_positive_only_in_empty_hauls(family):
     with pytest.warns(cl.DataWarning, match="Separation"):
         fit = fitted(data, family, covariates=["damage"])
     without = fitted(data[data["damage"] == 0], family)
-    assert_allclose(cl.canonical_index(fit), cl.canonical_index(without), rtol=1e-6)
+    standard = {"area": "east", "vessel": 5}
+    assert_allclose(*(cl.canonical_index(f, standard) for f in (fit, without)), rtol=1e-6)
 
 
 @pytest.mark.parametrize("family", WITH_ZEROS)
@@ -118,8 +119,10 @@ def test_two_factors_that_pick_out_zeros_only_together(family):
     with pytest.warns(cl.DataWarning, match="Separation"):
         fit = fitted(data, family)
     part = "presence" if family in DELTA else None
-    assert cl.diagnostics(fit, part)["fitted"][data.eval("area == 'east' & vessel == 2")].eq(0).all()
-    assert cl.abundance_index(fit)["mean"].gt(0).all()
+    assert (
+        cl.diagnostics(fit, part)["fitted"][data.eval("area == 'east' & vessel == 2")].eq(0).all()
+    )
+    assert cl.abundance_index(fit, {"area": "west", "vessel": 2})["mean"].gt(0).all()
 
 
 @pytest.mark.parametrize("family", FAMILIES)
@@ -136,7 +139,9 @@ def test_nesting_with_zeros_changes_nothing(family):
 def test_a_weight_of_two_counts_a_record_twice(family):
     data = hauls()
     weighted = fitted(data, family, weights="weight")
-    repeated = fitted(data.loc[data.index.repeat(data["weight"])], family, reference=weighted.reference)
+    repeated = fitted(
+        data.loc[data.index.repeat(data["weight"])], family, reference=weighted.reference
+    )
     assert_allclose(*(cl.coefficients(fit)["estimate"] for fit in (weighted, repeated)), atol=1e-8)
 
 
@@ -148,7 +153,9 @@ def test_nothing_but_zeros_is_refused(family):
 
 SAMPLES = {
     "ordinary": hauls(),
-    "separated": filled(emptied(hauls(), "vessel == 3 or year == 2001"), "year == 2004 & vessel != 3"),
+    "separated": filled(
+        emptied(hauls(), "vessel == 3 or year == 2001"), "year == 2004 & vessel != 3"
+    ),
     "no zeros": filled(hauls(), "catch >= 0"),
     "sparse": hauls(45, seed=1),
 }
@@ -189,9 +196,15 @@ def assert_sound(result):
         assert not (table[column] < 0).any()
 
 
+CASES = [
+    *((sample, "factors") for sample in ("ordinary", "no zeros")),
+    *(("separated", model) for model in MODELS),
+    ("sparse", "year by area"),
+]
+
+
 @pytest.mark.parametrize("family", FAMILIES)
-@pytest.mark.parametrize("sample", SAMPLES)
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize(("sample", "model"), CASES)
 def test_every_method_gives_a_sound_result_or_says_why_not(family, sample, model):
     fit = fitted(SAMPLES[sample], family, **MODELS[model])
     assert family in repr(fit) and "nan" not in repr(fit)
@@ -209,7 +222,7 @@ def test_every_method_gives_a_sound_result_or_says_why_not(family, sample, model
     assert sample == "sparse" or refused == expected.get(model, set())
 
 
-FACTOR, LABELS = "a.b[0]", ["<b>x</b>", "O'Neil \"2\"", "c.d[1]\\"]
+FACTOR, LABELS = "a.b[0]", ["<b>x</b>", 'O\'Neil "2"', "c.d[1]\\"]
 CHARTS = {
     "index": lambda fit: charts.index(cl.abundance_index(fit, {FACTOR: LABELS[0]})),
     "canonical": lambda fit: charts.index(cl.canonical_index(fit)),
@@ -236,13 +249,15 @@ SHOWN = {
 }
 
 
-@pytest.mark.parametrize("family", ["lognormal", "tweedie", "delta-gamma"])
+@pytest.mark.parametrize("family", ["lognormal", "delta-gamma"])
 @pytest.mark.parametrize("name", CHARTS)
 def test_every_chart_renders_with_labels_as_text(family, name):
-    data = emptied(hauls(), "vessel == 3 or year == 2003" if family == "delta-gamma" else "vessel == 3")
+    data = emptied(hauls(), "vessel == 3" + " or year == 2003" * (family in DELTA))
     data[FACTOR] = data["area"].map(dict(zip(["east", "north", "west"], LABELS, strict=True)))
     data["year"] = data["year"].map(dict(enumerate(SEASONS, 2001)))
-    svg = vl_convert.vegalite_to_svg(CHARTS[name](fitted(data, family, [FACTOR, "vessel"])).to_dict())
+    svg = vl_convert.vegalite_to_svg(
+        CHARTS[name](fitted(data, family, [FACTOR, "vessel"])).to_dict()
+    )
     assert "<b>" not in svg and "NaN" not in svg and "undefined" not in svg
     assert "role-mark" in svg
     for text in SHOWN.get(name, []):

@@ -39,7 +39,7 @@ def _moved_terms(design: Design, direction: Floats, seen: Mask) -> dict[Any, Flo
             moves[block.term] = direction[span]
     return moves
 
-# %% ../../nbs/catch_rate/aliasing.ipynb #03ef15d8
+# %% ../../nbs/catch_rate/aliasing.ipynb #3f0e7d41
 def find_ties(part: Part, terms: Terms) -> list[Tie]:
     """The ties among the terms of a part."""
     design = part.whole.design
@@ -52,7 +52,7 @@ def find_ties(part: Part, terms: Terms) -> list[Tie]:
         [np.bincount(block.codes, minlength=block.width) > 0 for block in design.blocks]
     )
     owners = np.repeat(
-        [block.term for block in design.blocks], [block.width for block in design.blocks]
+        [str(block.term) for block in design.blocks], [block.width for block in design.blocks]
     )
     ties, mixture = [], np.random.default_rng(0).uniform(1, 2, design.width)
     for term in dict.fromkeys(block.term for block in design.blocks):

@@ -13,7 +13,7 @@ from dataclasses import replace
 import numpy as np
 
 from .aliasing import Tie, find_ties, tie_text, year_tie_text
-from .families import POISSON, Tweedie
+from .families import BINOMIAL, NORMAL, POISSON, Tweedie
 from .likelihood import POWER_RANGE
 from .model import Model
 from .parts import Part, fit_part
@@ -56,7 +56,19 @@ def _separation_notes(name: str, part: Part, terms: Terms) -> Iterator[str]:
         f"Separation: {cause}. In all, the model gives {value} to {aside}, with no standard error."
     )
 
-# %% ../../nbs/catch_rate/cautions.ipynb #b754f4b4
+# %% ../../nbs/catch_rate/cautions.ipynb #2bece473
+def _near_separation_notes(part: Part, terms: Terms) -> Iterator[str]:
+    if part.whole.family != BINOMIAL:
+        return
+    for block, factor in zip(part.fitted.design.blocks, terms.factors.values(), strict=False):
+        information = block.totals(part.solution.information)
+        if len(levels := factor.levels[(information > 0) & (information < 1e-4)]):
+            yield (
+                f"The other terms all but decide the presence for {block.term}"
+                f" {listed(levels, 5)}, whose own effect on it is therefore unknown."
+            )
+
+# %% ../../nbs/catch_rate/cautions.ipynb #8170351a
 def _family_notes(model: Model, part: Part) -> Iterator[str]:
     family, y = part.whole.family, part.whole.response
     if model.family in ("poisson", "negative-binomial") and (y % 1).any():
@@ -65,15 +77,31 @@ def _family_notes(model: Model, part: Part) -> Iterator[str]:
             " results then depend on the unit of catch; tweedie suits weights."
         )
     if family == POISSON and part.pearson > 1 + max(0.2, 3 * math.sqrt(2 / part.residual_df)):
+        times = f"{part.pearson:.1f}" if part.pearson < 1000 else "over 1,000"
         yield (
-            f"The catches vary {part.pearson:,.1f} times as much as the poisson family allows, so"
+            f"The catches vary {times} times as much as the poisson family allows, so"
             " the limits are too narrow. Use negative-binomial or tweedie."
         )
     if model.power is None and isinstance(family, Tweedie) and family.power in POWER_RANGE:
         other = "poisson or negative-binomial" if family.power < 1.5 else "gamma or delta-gamma"
         yield f"The estimated power is at the end of its range ({family.power}). Consider {other}."
 
-# %% ../../nbs/catch_rate/cautions.ipynb #5035b366
+# %% ../../nbs/catch_rate/cautions.ipynb #0ae34e33
+def _scale_notes(part: Part, terms: Terms) -> Iterator[str]:
+    problem, mean = part.fitted, part.solution.mean
+    if problem.family == NORMAL or not problem.family.estimates_scale or part.residual_df < 100:
+        return
+    squares = problem.weighted((problem.response - mean) ** 2 / problem.family.variance(mean))
+    year, worst = next(iter(terms.factors.values())), squares.argmax()
+    if squares[worst] > squares.sum() / 3:
+        yield (
+            f"One catch, {problem.response[worst]:g} in"
+            f" {year.levels[problem.design.blocks[0].codes[worst]]} where the model expects"
+            f" {mean[worst]:.2g}, makes up {squares[worst] / squares.sum():.0%} of the scale, and"
+            " so widens every limit. Check that record, and the terms of the model."
+        )
+
+# %% ../../nbs/catch_rate/cautions.ipynb #40c7133c
 def fit_notes(
     model: Model, terms: Terms, parts: Mapping[str, Part], ties: list[Tie]
 ) -> Iterator[str]:
@@ -82,9 +110,11 @@ def fit_notes(
     yield from _lone_records(terms)
     for name, part in parts.items():
         yield from _separation_notes(name, part, terms)
+        yield from _near_separation_notes(part, terms)
         yield from _family_notes(model, part)
+        yield from _scale_notes(part, terms)
 
-# %% ../../nbs/catch_rate/cautions.ipynb #9af08893
+# %% ../../nbs/catch_rate/cautions.ipynb #29916936
 def check_not_saturated(model: Model, terms: Terms, part: Part) -> None:
     """Refuse a fit that has no residual degrees of freedom, and say why it has none."""
     if part.residual_df > 0:
@@ -99,17 +129,15 @@ def check_not_saturated(model: Model, terms: Terms, part: Part) -> None:
         for name, factor in terms.factors.items()
         if factor.counts.max() == 1
     ] or ["Leave out a term, or merge levels."]
+    if part.escapes or model.family.startswith("delta-"):
+        causes.insert(0, "That count omits zeros, which are fitted apart or exactly.")
     narrow = [
         name
         for name, factor in terms.factors.items()
         if factor.counts.max() == 1 and name != model.year
     ]
     smaller = replace(part.whole, design=without_terms(part.whole.design, [*narrow, *terms.pairs]))
-    ties = (
-        find_ties(fit_part(smaller, terms, {}), terms)
-        if len(smaller.design) == len(terms.factors[model.year].codes)
-        else []
-    )
+    ties = find_ties(fit_part(smaller, terms, {}), terms)
     others = [f"Also: {note}" for note in _design_notes(model, terms, ties)]
     size = counted(len(part.fitted.design), "record")
     raise InputError(

@@ -16,7 +16,7 @@ import scipy
 
 from .anova import drop_test
 from .fit import Fit, check_fit
-from ..errors import InputError, listed
+from ..errors import InputError, listed, warn
 
 # %% ../../nbs/catch_rate/comparison.ipynb #0f4c0e4e
 def _check_same_records(fits: Sequence[Fit]) -> None:
@@ -34,11 +34,19 @@ def _check_same_records(fits: Sequence[Fit]) -> None:
             " out, and fit again."
         )
 
-# %% ../../nbs/catch_rate/comparison.ipynb #c53df875
+# %% ../../nbs/catch_rate/comparison.ipynb #09189885
+def _term_keys(fit: Fit) -> dict[Any, Any]:
+    """The terms, under keys that make year:area and area:year the same."""
+    return {frozenset(fit.terms.pairs.get(term, [term])): term for term in fit.model.terms}
+
+
 def _test(smaller: Fit, larger: Fit) -> dict[str, float]:
-    dropped = set(larger.model.terms) - set(smaller.model.terms)
-    if smaller.family != larger.family or not set(smaller.model.terms) < set(larger.model.terms):
+    few, many = _term_keys(smaller), _term_keys(larger)
+    if smaller.family == larger.family and many.keys() < few.keys():
+        warn("A model that follows a larger one gets no test. Give the smallest first.")
+    if smaller.family != larger.family or not few.keys() < many.keys():
         return {}
+    dropped = [term for key, term in many.items() if key not in few]
     tests = [drop_test(larger, name, dropped) for name in larger.parts]
     if len(tests) == 1:
         return {key: tests[0][key] for key in ("df", "f", "p")}
@@ -48,13 +56,15 @@ def _test(smaller: Fit, larger: Fit) -> dict[str, float]:
     )
     return {"df": df, "f": scaled / df, "p": scipy.special.chdtrc(df, scaled)} if df else {"df": 0}
 
-# %% ../../nbs/catch_rate/comparison.ipynb #8faecf0b
+# %% ../../nbs/catch_rate/comparison.ipynb #2658b1e7
 def compare_models(*fits: Fit) -> pd.DataFrame:
     """By model: family, residual_df, r_squared and aic; and df, f and p for the terms that it
     adds to the model before it."""
     if len(fits) < 2:
         raise InputError("Give two or more fits, the smallest first: compare_models(small, large).")
     _check_same_records(fits)
+    if len({fit.family in ("poisson", "negative-binomial") for fit in fits}) > 1:
+        warn("AIC cannot compare a family for counts with one for weights: only one is a density.")
     columns = ["family", "residual_df", "r_squared", "aic"]
     tests = [{}, *(_test(*pair) for pair in itertools.pairwise(fits))]
     rows = [

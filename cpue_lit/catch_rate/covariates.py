@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 import scipy
 
-from ..checks import Floats, as_numbers, check_count, find_column
+from ..checks import Floats, as_numbers, check_count, find_column, matching_names
 from ..errors import InputError, counted, listed, warn
 
 # %% ../../nbs/catch_rate/covariates.ipynb #1c476226
@@ -35,12 +35,17 @@ class Covariate:
             return f"spline({self.column}, {self.df})"
         return f"log({self.column})" if self.shape == "log" else self.column
 
-# %% ../../nbs/catch_rate/covariates.ipynb #2eef77eb
+# %% ../../nbs/catch_rate/covariates.ipynb #ed316de3
 def parse_covariate(data: pd.DataFrame, written: Any) -> Covariate:
     """The covariate that `written` describes. A spline has 4 coefficients unless it says."""
     match = re.fullmatch(
         r"\s*(log|spline)\((.+?)(?:,\s*(?:df\s*=\s*)?(\d+))?\s*\)\s*", str(written)
     )
+    if not match and re.fullmatch(r"\w+\(.+\)", str(written)) and not matching_names(written, data):
+        raise InputError(
+            f"There is no column or shape {written!r}. Write a covariate as 'depth', 'log(depth)'"
+            " or 'spline(depth, 4)'."
+        )
     if not match or written in data.columns:
         return Covariate(find_column(data, written))
     column = find_column(data, match[2].strip())
@@ -89,9 +94,11 @@ def make_basis(covariate: Covariate, values: Floats) -> Basis:
         )
     return Basis(covariate, knots)
 
-# %% ../../nbs/catch_rate/covariates.ipynb #a4e4e5a0
+# %% ../../nbs/catch_rate/covariates.ipynb #b2b9b358
 def bands(values: pd.Series, edges: int | Sequence[float]) -> pd.Series:
     """`values` cut at `edges`, or into that many bands of about equal count. Blanks stay blank."""
+    if np.ndim(values) != 1:
+        raise InputError("bands needs the values of one column, such as data['depth'].")
     column = pd.Series(values)
     numbers = as_numbers(column)
     known = numbers[np.isfinite(numbers)]
@@ -101,7 +108,7 @@ def bands(values: pd.Series, edges: int | Sequence[float]) -> pd.Series:
     else:
         cuts = as_numbers(pd.Series(edges, name="edges"))
     if len(cuts) < 2 or not (cuts[1:] > cuts[:-1]).all():
-        raise InputError(f"Bands need two or more rising edges, not: {listed(cuts)}.")
+        raise InputError(f"Bands need two or more rising edges, not: {listed(cuts) or 'none'}.")
     if outside := int(((known < cuts[0]) | (known > cuts[-1])).sum()):
         warn(f"No band holds {counted(outside, 'value')} of {column.name}; they are left blank.")
     names = [f"({low:.10g}, {high:.10g}]" for low, high in itertools.pairwise(cuts)]

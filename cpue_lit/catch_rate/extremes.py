@@ -6,15 +6,19 @@
 __all__ = ['extreme_value_ratio']
 
 # %% ../../nbs/catch_rate/extremes.ipynb #88dd3871
+from collections.abc import Mapping
+
 import numpy as np
 import pandas as pd
 
 from ..checks import as_numbers, check_count
 from ..errors import InputError
 
-# %% ../../nbs/catch_rate/extremes.ipynb #cd4e308c
+# %% ../../nbs/catch_rate/extremes.ipynb #53dd45b4
 def extreme_value_ratio(table: pd.DataFrame, min_count: int = 4) -> pd.Series:
     """The ratio for each column. Blanks and zeros are no observation; it needs `min_count`."""
+    if np.ndim(table) == 0 and not isinstance(table, Mapping):
+        raise InputError(f"This needs a table of catchabilities, not a {type(table).__name__}.")
     fewest, frame = check_count(min_count, "min_count", at_least=3), pd.DataFrame(table)
     ratios = []
     for name, column in frame.items():

@@ -166,8 +166,10 @@ def _estimates_shape(model: Model) -> bool:
     shaped = model.family in ("tweedie", "negative-binomial")
     return shaped and model.power is None and model.dispersion is None
 
-# %% ../../nbs/catch_rate/fit.ipynb #23e595fb
+# %% ../../nbs/catch_rate/fit.ipynb #129b6f48
 def _quality(fit: Fit) -> str:
+    if math.isnan(fit.r_squared):
+        return "Every catch rate fitted is the same, so there is nothing to explain"
     spread = f"{short_number(fit.scale)} on {fit.residual_df:,} df"
     if fit.family == "lognormal":
         return f"R² {fit.r_squared:.3f}, R {fit.r:.3f}, residual mean square {spread}"

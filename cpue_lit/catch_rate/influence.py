@@ -21,7 +21,7 @@ from .levels import encode
 from .parts import Part
 from .years import year_positions
 from ..checks import Codes, Floats, find_column
-from ..errors import InputError, counted, warn
+from ..errors import InputError, counted, listed, warn
 
 # %% ../../nbs/catch_rate/influence.ipynb #ead021df
 def _term_groups(fit: Fit) -> dict[Any, set[Any]]:
@@ -59,13 +59,19 @@ def _yearly_means(fit: Fit, part: Part) -> pd.DataFrame:
         columns="term"
     )
 
-# %% ../../nbs/catch_rate/influence.ipynb #b39d884b
+# %% ../../nbs/catch_rate/influence.ipynb #c91ec78f
 def yearly_influence(fit: Fit) -> pd.DataFrame:
     """The influence of each term (columns) in each year (rows).
 
     A delta model has columns by part and term; for presence, the influence is on the odds.
     """
     check_fit(fit)
+    for term, others in fit.aliased.items():
+        if others and fit.model.year not in (term, *others):
+            warn(
+                f"{term} is aliased with {listed(others)}, so the way they share their influence"
+                " is arbitrary. Leave one out."
+            )
     tables = {name: np.exp(_yearly_means(fit, part)) for name, part in fit.parts.items()}
     return with_origin(
         tables["rate"] if len(tables) == 1 else pd.concat(tables, axis=1, names=["part"]), fit

@@ -12,6 +12,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from .covariates import Covariate, parse_covariate
@@ -47,14 +48,14 @@ class Model:
             *pairs,
         ]
 
-# %% ../../nbs/catch_rate/model.ipynb #f245ae92
+# %% ../../nbs/catch_rate/model.ipynb #c359f639
 def interaction_name(pair: tuple[Any, Any]) -> str:
     """The term for a pair of factors, such as "year:area"."""
     return f"{pair[0]}:{pair[1]}"
 
 
 def _pair(data: pd.DataFrame, written: Any) -> tuple[Any, Any]:
-    names = written.split(":") if isinstance(written, str) else as_list(written)
+    names = re.split(r"[:*]", written) if isinstance(written, str) else as_list(written)
     columns = [find_column(data, name) for name in names]
     if len(columns) != 2 or columns[0] == columns[1]:
         raise InputError(
@@ -63,7 +64,7 @@ def _pair(data: pd.DataFrame, written: Any) -> tuple[Any, Any]:
         )
     return columns[0], columns[1]
 
-# %% ../../nbs/catch_rate/model.ipynb #99417aa8
+# %% ../../nbs/catch_rate/model.ipynb #6a135e7f
 def named_settings(settings: Any, names: Iterable[Any], argument: str) -> dict[Any, Any]:
     """`settings`, with each key replaced by the member of `names` that it stands for."""
     if settings is None:
@@ -74,7 +75,7 @@ def named_settings(settings: Any, names: Iterable[Any], argument: str) -> dict[A
         )
     options = list(names)
     return {
-        find_name(name, options, f"term for {argument} called"): value
+        find_name(name, options, f"term for `{argument}` called"): value
         for name, value in settings.items()
     }
 
@@ -91,7 +92,7 @@ def _check_roles(model: Model) -> None:
             f"The tables of results have a row called {listed(taken)}. Rename that column."
         )
 
-# %% ../../nbs/catch_rate/model.ipynb #0655225e
+# %% ../../nbs/catch_rate/model.ipynb #fe219324
 def name_model(
     data: pd.DataFrame,
     columns: Mapping[str, Any],
@@ -101,6 +102,11 @@ def name_model(
     reference: Any = None,
 ) -> Model:
     """The model for `data`. `columns` names the year, catch, effort, rate and weights."""
+    for name in (*columns.values(), *as_list(factors), *as_list(covariates)):
+        if isinstance(name, pd.Series | pd.DataFrame | np.ndarray | list):
+            raise InputError(
+                f"Give each column by its name, such as 'effort', not as a {type(name).__name__}."
+            )
     year = find_column(data, columns["year"])
     roles: dict[str, Any] = {
         role: None if name is None else find_column(data, name) for role, name in columns.items()

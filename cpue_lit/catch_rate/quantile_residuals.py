@@ -13,7 +13,7 @@ import scipy
 from .diagnostics import with_separated
 from .families import GAMMA, NORMAL, Family, NegativeBinomial, Tweedie
 from .fit import Fit, check_fit
-from .likelihood import tweedie_schools
+from .likelihood import likeliest_scale, tweedie_schools
 from .parts import Part
 from ..checks import Floats, check_count
 
@@ -33,12 +33,13 @@ def _tweedie_cdf(y: Floats, mean: Floats, power: float, scale: Floats) -> Floats
         rows = rows[(count < expected) | (chance > 1e-14)]
     return total
 
-# %% ../../nbs/catch_rate/quantile_residuals.ipynb #be621015
+# %% ../../nbs/catch_rate/quantile_residuals.ipynb #ee0849b0
 def _steps(part: Part) -> tuple[Floats, Floats]:
     """For each fitted row, the chance of less than its response, and of no more than it."""
     problem, mean, special = part.fitted, part.solution.mean, scipy.special
     family, y = problem.family, problem.response
-    scale = max(part.scale, 1e-12) / problem.weighted(np.ones(len(y)))
+    common = part.scale if family == NORMAL else likeliest_scale(part)
+    scale = max(common, 1e-12) / problem.weighted(np.ones(len(y)))
     if family == NORMAL:
         upper = special.ndtr((y - mean) / np.sqrt(scale))
     elif family == GAMMA:

@@ -44,7 +44,7 @@ def correction_factors(
     spread = factor**2 - unbiased_exp(stretch * (mean_square - 2 * variance), df)
     return factor, np.sqrt(np.where(spread >= 0, spread, np.nan))
 
-# %% ../../nbs/catch_rate/retransformation.ipynb #1738f370
+# %% ../../nbs/catch_rate/retransformation.ipynb #8227a3ed
 def retransform(
     log_mean: Any, variance: Any, mean_square: float, df: float, correction: str = "unbiased"
 ) -> pd.DataFrame:
@@ -52,6 +52,8 @@ def retransform(
 
     `mean_square` is the residual mean square, on `df` degrees of freedom.
     """
+    if max(np.ndim(log_mean), np.ndim(variance)) > 1:
+        raise InputError("log_mean and variance must each be a number or one column of numbers.")
     logs = pd.Series(log_mean, name="log_mean")
     variances = as_numbers(pd.Series(variance, name="variance"))
     if (variances < 0).any() or len(variances) not in (1, len(logs)):

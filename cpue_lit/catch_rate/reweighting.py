@@ -59,12 +59,18 @@ def _starting_response(problem: Problem) -> Floats:
     effort = np.ones(len(y)) if problem.offset is None else np.exp(problem.offset)
     return np.log((y / effort + y.sum() / effort.sum()) / 2)
 
-# %% ../../nbs/catch_rate/reweighting.ipynb #8f70d5a9
+# %% ../../nbs/catch_rate/reweighting.ipynb #845370a7
+def _harmful(problem: Problem, move: Floats) -> Mask:
+    """The rows that `move`, repeated for ever, would take ever further from their response."""
+    return np.where(problem.response == 0, move > 0, (move < 0) | (problem.family != BINOMIAL))
+
+
 def _downhill(
     problem: Problem, linear: Floats, move: Floats, deviance: float
 ) -> tuple[float, Floats, float]:
     """The share of `move` to take, with the mean and deviance that it leads to."""
-    reach = np.abs(move).max(initial=_LONGEST_STEP, where=problem.response > 0)
+    at_risk = _harmful(problem, move) & (np.abs(linear) < 30)
+    reach = np.abs(move[at_risk]).max(initial=_LONGEST_STEP)
     for share in _LONGEST_STEP / reach * 0.5 ** np.arange(60):
         mean = problem.family.mean(linear + share * move)
         if (lower := problem.deviance(mean)) <= deviance + 1e-11 * abs(deviance):
@@ -72,14 +78,22 @@ def _downhill(
     raise np.linalg.LinAlgError
 
 
-_LONGEST_STEP = 10.0  # on the log scale; a positive catch thrown further may never come back
+_LONGEST_STEP = 10.0  # on the log scale; a record thrown further may never come back
 
-# %% ../../nbs/catch_rate/reweighting.ipynb #82c43ef2
+# %% ../../nbs/catch_rate/reweighting.ipynb #cf1c9c59
 def _runs_away(problem: Problem, move: Floats) -> bool:
-    harmless = np.where(problem.response == 0, move < 0, (move > 0) & (problem.family == BINOMIAL))
-    return bool(np.abs(move[~harmless]).max(initial=0) < 1e-6 * np.abs(move).max())
+    return bool(np.abs(move[_harmful(problem, move)]).max(initial=0) < 1e-6 * np.abs(move).max())
 
-# %% ../../nbs/catch_rate/reweighting.ipynb #c976f514
+# %% ../../nbs/catch_rate/reweighting.ipynb #cc90f00c
+def _reweighted(problem: Problem, weights: Floats, held: Mask, kept: Codes) -> Equations:
+    try:
+        return normal_equations(problem.design, weights, held, kept)
+    except np.linalg.LinAlgError:
+        if problem.response.all():
+            raise
+        return normal_equations(problem.design, weights, held)
+
+# %% ../../nbs/catch_rate/reweighting.ipynb #558a0f1a
 def _newton(
     problem: Problem, coefficients: Floats, held: Mask, kept: Codes, most: int
 ) -> tuple[Floats, Floats | None]:
@@ -88,9 +102,7 @@ def _newton(
     deviance = problem.deviance(mean)
     for _ in with_progress(range(most), "Fitting"):
         score, curvature = map(problem.weighted, problem.family.slopes(problem.response, mean))
-        jump = normal_equations(problem.design, curvature, held, kept).solve(
-            problem.design.totals(score)
-        )
+        jump = _reweighted(problem, curvature, held, kept).solve(problem.design.totals(score))
         move = problem.design.times(jump)
         if (largest := np.abs(move).max(initial=0)) < 1e-5:
             return coefficients + jump, None
@@ -113,7 +125,7 @@ class Solution:
     equations: Equations
     runaway: Floats | None = None
 
-# %% ../../nbs/catch_rate/reweighting.ipynb #958b1af2
+# %% ../../nbs/catch_rate/reweighting.ipynb #79c3dbd1
 def minimise_deviance(problem: Problem, held: Mask, most_steps: int = 100) -> Solution:
     """Fit `problem` with the `held` columns at zero."""
     design, family = problem.design, problem.family
@@ -126,10 +138,10 @@ def minimise_deviance(problem: Problem, held: Mask, most_steps: int = 100) -> So
         mean = family.mean(problem.linear(coefficients))
         information = problem.weighted(family.slopes(mean, mean)[1])
         if runaway is None:
-            equations = normal_equations(design, information, held, equations.kept)
+            equations = _reweighted(problem, information, held, equations.kept)
     except np.linalg.LinAlgError:
         raise InputError(
             "The fit did not converge, so there is no estimate. Look for a catch or effort in the"
-            " wrong unit, merge rare levels, or leave out a term."
+            " wrong unit, merge rare levels, or simplify or leave out a term."
         ) from None
     return Solution(coefficients, mean, information, equations, runaway)

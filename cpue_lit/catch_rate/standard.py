@@ -81,7 +81,7 @@ def _given_shares(fit: Fit, average: Any) -> dict[Any, Floats]:
     named = named_settings(asked, fit.terms.factors, "average")
     return {name: _shares(fit.terms.factors[name], weights) for name, weights in named.items()}
 
-# %% ../../nbs/catch_rate/standard.ipynb #77651081
+# %% ../../nbs/catch_rate/standard.ipynb #873bdc08
 def _completed(fit: Fit, given: dict[Any, Any], skipped: Collection[Any]) -> dict[Any, Any]:
     factors, measurements = fit.terms.factors, fit.records.measurements
     tied = {term for tie in fit.ties for term in tie.moves} - set(skipped)
@@ -103,10 +103,10 @@ def _completed(fit: Fit, given: dict[Any, Any], skipped: Collection[Any]) -> dic
         if counts[point[name]]:
             rows &= factors[name].codes == point[name]
     for covariate in fit.model.covariates:
-        values = measurements[covariate.column]
-        point.setdefault(
-            covariate.column, float(np.median(values[rows] if covariate.name in tied else values))
-        )
+        among = rows if covariate.name in tied else np.ones(fit.n, dtype=bool)
+        caught = among & (fit.records.catch > 0)
+        values = measurements[covariate.column][caught if caught.any() else among]
+        point.setdefault(covariate.column, float(np.median(values)))
     return {name: value for name, value in point.items() if name not in skipped}
 
 # %% ../../nbs/catch_rate/standard.ipynb #5d29e367

@@ -6,7 +6,7 @@
 __all__ = ['coverage_and_effort']
 
 # %% ../../nbs/catch_rate/totals.ipynb #d3ceb894
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -17,21 +17,25 @@ from .years import year_numbers
 from ..checks import Floats, as_numbers
 from ..errors import InputError, listed, warn
 
-# %% ../../nbs/catch_rate/totals.ipynb #15bc17da
-def _year_keys(labels: Iterable[Any], short: bool) -> list[Any]:
-    years = list(labels)
-    numbers = year_numbers(years)
-    return (
-        [n % 100 if short else n for n in numbers]
-        if numbers
-        else [level_key(year) for year in years]
-    )
+# %% ../../nbs/catch_rate/totals.ipynb #78110f6e
+def _year_keys(labels: pd.Index, short: bool) -> list[Any]:
+    numbers = year_numbers(labels) or [(year_numbers([label]) or [None])[0] for label in labels]
+    return [
+        level_key(label) if number is None else number % 100 if short else number
+        for label, number in zip(labels, numbers, strict=True)
+    ]
 
 
 def _totals_by_year(total_catch: Any, years: pd.Index) -> Floats:
     if not isinstance(total_catch, pd.Series | Mapping):
         raise InputError("total_catch must be a Series or dictionary of the total catch by year.")
     given = pd.Series(total_catch, name="total_catch")
+    row_numbers = given.index.equals(pd.RangeIndex(len(given) or 1)) and years[0] != 0
+    if row_numbers or given.index.nlevels > 1:
+        raise InputError(
+            "total_catch must be indexed by the year alone, as in"
+            " landings.groupby('year')['catch'].sum()."
+        )
     short = any(max(year_numbers(labels) or [100]) < 100 for labels in (given.index, years))
     totals = pd.Series(as_numbers(given), _year_keys(given.index, short))
     if totals.index.has_duplicates:

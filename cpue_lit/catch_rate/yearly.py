@@ -17,7 +17,7 @@ from .aliasing import year_tie_text
 from .fit import Fit, check_fit
 from .prediction import Cells, pooled, predict_cells
 from .standard import Standard, choose_standard, standard_labels
-from ..checks import Floats, check_choice
+from ..checks import Floats, check_choice, matching_names
 from ..errors import InputError, listed, warn
 
 # %% ../../nbs/catch_rate/yearly.ipynb #8aa3e740
@@ -57,7 +57,7 @@ def _without_empty_cells(fit: Fit, cells: Cells, standard: Standard, rule: str) 
         )
     return replace(cells, shares=shares / shares.sum(axis=1, keepdims=True))
 
-# %% ../../nbs/catch_rate/yearly.ipynb #1f8220af
+# %% ../../nbs/catch_rate/yearly.ipynb #d3be0567
 def _check_usable(rates: Floats, labels: Mapping[Any, Any]) -> None:
     where = listed(f"{name} {level}" for name, level in labels.items())
     if np.isnan(rates).all():
@@ -67,11 +67,11 @@ def _check_usable(rates: Floats, labels: Mapping[Any, Any]) -> None:
         )
     if not (rates > 0).any():
         raise InputError(
-            f"Nothing was ever caught at one of the standard's levels ({where}), so the index would"
-            " be zero throughout. Choose another standard."
+            f"Nothing was ever caught at the standard ({where}) or at one of its levels, so the"
+            " index would be zero throughout. Choose another standard."
         )
 
-# %% ../../nbs/catch_rate/yearly.ipynb #cbe779bc
+# %% ../../nbs/catch_rate/yearly.ipynb #8eaad228
 def yearly_cells(
     fit: Fit, standard: Any, average: Any, empty_cells: str
 ) -> tuple[Cells, dict[Any, Any]]:
@@ -82,6 +82,8 @@ def yearly_cells(
     if reason := year_tie_text(fit.ties, fit.terms, year):
         raise InputError(f"There is no index. {reason}")
     chosen = choose_standard(fit, standard, average, [year])
+    if matching_names(year, standard or ()):
+        warn(f"The index covers every year, so the standard's {year} has no effect on it.")
     labels = {name: level for name, level in standard_labels(fit, chosen).items() if name != year}
     for name in labels:
         if {year, name} in map(set, fit.model.interactions):

@@ -12,6 +12,7 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
+from ..catch_rate.catchability import fleet_columns
 from ..catch_rate.coefficients import coefficients as _coefficients
 from ..catch_rate.design import cross_table
 from ..catch_rate.fit import Fit, check_fit
@@ -19,7 +20,7 @@ from ..catch_rate.influence import yearly_influence
 from ..catch_rate.parts import Part
 from .theme import BLUE, GREY, RED, Chart, colour_by, heading, lines, titled
 from .trends import origin, subtitle
-from ..checks import check_choice, find_column, find_name
+from ..checks import check_choice, check_count, find_name
 
 # %% ../../nbs/charts/effects.ipynb #487e6b74
 def _log_axis(values: pd.Series) -> alt.Scale:
@@ -68,11 +69,13 @@ def _multipliers(fit: Fit, term: Any, part: str, most: int = 40) -> tuple[pd.Dat
         f"The {most} commonest of {len(table):,} levels" * (len(table) > most),
     )
 
-# %% ../../nbs/charts/effects.ipynb #cc6ca608
+# %% ../../nbs/charts/effects.ipynb #3dfbeeff
 def coefficients(fit: Fit, term: Any, part: str | None = None) -> Chart:
     """The multipliers of one term. Of a delta model, the positive part unless `part` says."""
     name = _part_name(fit, part)
-    term = find_name(term, fit.model.terms, "term")
+    shaped = {covariate.column: covariate.name for covariate in fit.model.covariates}
+    term = find_name(term, dict.fromkeys([*fit.model.terms, *shaped]), "term")
+    term = term if term in fit.model.terms else shaped[term]
     points, remarks = _multipliers(fit, term, name)
     x = alt.X(
         "level:N",
@@ -88,15 +91,15 @@ def coefficients(fit: Fit, term: Any, part: str | None = None) -> Chart:
         height=220,
     )
 
-# %% ../../nbs/charts/effects.ipynb #15913601
+# %% ../../nbs/charts/effects.ipynb #a6c7cc0b
 def catchability(table: pd.DataFrame, most: int = 50) -> Chart:
     """The table from `relative_catchability`: its first `most` rows that have a ratio."""
-    by = table.iloc[:, : list(table.columns).index(find_column(table, "ratio"))]
+    by = fleet_columns(table)
     points = table[["ratio", "lower", "upper"]].assign(
         fleet=by.astype(str).agg(", ".join, axis=1),
         seen=np.where(table["observed"], "observed", "never observed"),
     )
-    points = points[points["ratio"] > 0].head(most)
+    points = points[points["ratio"] > 0].head(check_count(most, "most"))
     scale = _log_axis(pd.concat([points["lower"], points["upper"]]))
     base = alt.Chart(points).encode(
         y=alt.Y("fleet:N", title=", ".join(map(str, by.columns)), sort=None),

@@ -14,6 +14,7 @@ import altair as alt
 import numpy as np
 import pandas as pd
 
+from ..catch_rate.abundance import index_table
 from ..catch_rate.fit import Fit
 from ..catch_rate.influence import implied_trends as _implied_trends
 from ..catch_rate.stepwise import step_indices
@@ -43,10 +44,11 @@ def subtitle(*pieces: str) -> str:
     """The pieces that are not empty, in one line."""
     return ". ".join(piece for piece in pieces if piece)
 
-# %% ../../nbs/charts/trends.ipynb #b80f3b96
+# %% ../../nbs/charts/trends.ipynb #2f2b4492
 def index(table: pd.DataFrame) -> Chart:
     """The table from `abundance_index` or `canonical_index`, with its limits."""
-    canonical = "log_se" in getattr(table, "columns", ())
+    table = index_table(table)
+    canonical = "log_se" in table
     names = ["index" if canonical else "mean", "lower", "upper"]
     values = table[[find_column(table, name) for name in names]].set_axis(
         ["Standardised", "lower", "upper"], axis=1

@@ -6,6 +6,7 @@
 __all__ = ['catch_rate_explorer']
 
 # %% ../../nbs/widgets/catch_rate.ipynb #f307e024
+import inspect
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import Any
@@ -78,7 +79,7 @@ def _view(whole: Fit, cut: float, standard: dict[Any, Any]) -> View:
         table, call, chart, f"{summary} {whole.records.data.attrs.get('provenance', '')}".strip()
     )
 
-# %% ../../nbs/widgets/catch_rate.ipynb #39850f8d
+# %% ../../nbs/widgets/catch_rate.ipynb #6942172e
 def catch_rate_explorer(
     data: pd.DataFrame | None = None, factors: Sequence[Any] = (), **settings: Any
 ) -> Explorer:
@@ -88,14 +89,16 @@ def catch_rate_explorer(
     The controls are "use month", "standard month" and so on, "family" and "max_leverage".
     """
     table = silver_hake() if data is None else data
+    for setting in settings:
+        check_choice(setting, "A setting", list(inspect.signature(standardize).parameters)[2:])
+    find_column(table, settings.get("year", "year"))
     names = [
         find_column(table, name)
         for name in as_list(factors) or (HAKE_FACTORS if data is None else ())
     ]
     if not names:
         raise InputError(
-            "Name the factors to explore, from the columns"
-            f" {listed(getattr(table, 'columns', ()), 15)}."
+            f"Name the factors to explore, from the columns {listed(table.columns, 15)}."
         )
     family = check_choice(settings.pop("family", "lognormal"), "family", FAMILIES)
     reference = named_settings(settings.pop("reference", None), table.columns, "reference")
