@@ -135,6 +135,14 @@ def test_nesting_with_zeros_changes_nothing(family):
     assert_allclose(cl.canonical_index(nested), cl.canonical_index(plain), rtol=1e-7)
 
 
+def test_gears_linked_only_by_empty_hauls_leave_years_blank_and_say_why():
+    data = hauls().assign(gear=lambda d: np.where((d["year"] < 2003) & (d["catch"] > 0), "A", "B"))
+    data.loc[data.index[data["catch"] == 0][::2], "gear"] = "A"
+    with pytest.warns(cl.DataWarning, match="blank in .* told apart from the effect of gear"):
+        index = cl.abundance_index(fitted(data, "delta-gamma", ["gear"]), {"gear": "B"})
+    assert index["mean"].isna().tolist() == [True, True, False, False]
+
+
 @pytest.mark.parametrize("family", FAMILIES)
 def test_a_weight_of_two_counts_a_record_twice(family):
     data = hauls()

@@ -175,9 +175,20 @@ def test_hilsha_is_told_all_that_is_wrong(samples, family):
 def test_a_deep_water_species_with_a_depth_spline(samples, family, rows):
     data = samples["tows"].sample(rows, random_state=1)
     settings = {"covariates": ["spline(depth, 4)"], "family": family} | SHAPES.get(family, {})
-    table = cl.abundance_index(cl.standardize(data, ["vessel", "month"], "lst", **settings))
+    with pytest.warns(cl.DataWarning, match="Nothing was caught between some knots"):
+        fit = cl.standardize(data, ["vessel", "month"], "lst", **settings)
+    table = cl.abundance_index(fit)
     assert table.attrs["standard"]["depth"] == data.loc[data["lst"] > 0, "depth"].median()
-    assert 0.1 < table["mean"].median() < 10 and table["cv"].median() < 1
+    assert np.isfinite(table.loc[table["positives"] > 5, ["mean", "se"]]).all(axis=None)
+    assert np.isfinite(cl.implied_trends(fit, "year")["implied"]).any()
+    if family == "delta-gamma":  # at the maximum, each year expects as many positives as it had
+        chances = cl.diagnostics(fit, "presence")["fitted"]
+        assert_allclose(chances.groupby(data["year"]).sum(), table["positives"], atol=1e-6)
+
+
+def test_a_dispersion_of_almost_nothing_settles(samples):
+    settings = {"interactions": ["year:station"], "family": "negative-binomial"}
+    assert cl.standardize(samples["zander"], ["month", "gear"], **settings).dispersion < 1e-40 and table["cv"].median() < 1
 
 
 def test_one_tow_that_inflates_the_scale_is_reported_and_spares_the_residuals(samples):

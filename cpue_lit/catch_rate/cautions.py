@@ -16,7 +16,8 @@ from .aliasing import Tie, find_ties, tie_text, year_tie_text
 from .families import BINOMIAL, NORMAL, POISSON, Tweedie
 from .likelihood import POWER_RANGE
 from .model import Model
-from .parts import Part, fit_part
+from .parts import Part, fit_part, keeps_zeros
+from .records import Records
 from .terms import Terms, without_terms
 from ..errors import InputError, counted, listed
 
@@ -68,6 +69,21 @@ def _near_separation_notes(part: Part, terms: Terms) -> Iterator[str]:
                 f" {listed(levels, 5)}, whose own effect on it is therefore unknown."
             )
 
+# %% ../../nbs/catch_rate/cautions.ipynb #c8c86132
+def _spline_notes(records: Records, terms: Terms) -> Iterator[str]:
+    for basis in terms.bases:
+        if basis.covariate.shape != "spline":
+            continue
+        name = basis.covariate.column
+        caught = records.measurements[name][records.catch > 0]
+        if not np.histogram(caught, basis.knots)[0].all():
+            yield (
+                f"Nothing was caught between some knots of {basis.covariate.name}, so its"
+                " coefficients and influence mean little. Use fewer coefficients, or only the"
+                f" records near the catches, which have {name} {caught.min():g} to"
+                f" {caught.max():g}."
+            )
+
 # %% ../../nbs/catch_rate/cautions.ipynb #8170351a
 def _family_notes(model: Model, part: Part) -> Iterator[str]:
     family, y = part.whole.family, part.whole.response
@@ -101,13 +117,15 @@ def _scale_notes(part: Part, terms: Terms) -> Iterator[str]:
             " so widens every limit. Check that record, and the terms of the model."
         )
 
-# %% ../../nbs/catch_rate/cautions.ipynb #40c7133c
+# %% ../../nbs/catch_rate/cautions.ipynb #dbee9764
 def fit_notes(
-    model: Model, terms: Terms, parts: Mapping[str, Part], ties: list[Tie]
+    model: Model, records: Records, terms: Terms, parts: Mapping[str, Part], ties: list[Tie]
 ) -> Iterator[str]:
     """Every caution that applies to a fit."""
     yield from _design_notes(model, terms, ties)
     yield from _lone_records(terms)
+    if keeps_zeros(model.family):
+        yield from _spline_notes(records, terms)
     for name, part in parts.items():
         yield from _separation_notes(name, part, terms)
         yield from _near_separation_notes(part, terms)

@@ -27,7 +27,7 @@ from .records import Records, excluded_rows, reasons_text
 from .terms import Terms, lay_out, without_terms
 from ..errors import InputError, counted, short_number
 
-# %% ../../nbs/catch_rate/fit.ipynb #dd1c74b2
+# %% ../../nbs/catch_rate/fit.ipynb #a0e0f1f1
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit:
     """A fitted catch-rate model.
@@ -120,7 +120,7 @@ class Fit:
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """Whatever makes an estimate doubtful, in sentences."""
-        return tuple(fit_notes(self.model, self.terms, self.parts, self.ties))
+        return tuple(fit_notes(self.model, self.records, self.terms, self.parts, self.ties))
 
     def __repr__(self) -> str:
         lines = [f"{name + ':':<12}{text}" for name, text in fit_facts(self)]

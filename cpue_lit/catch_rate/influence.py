@@ -88,22 +88,18 @@ def influence(fit: Fit) -> pd.DataFrame:
         np.expm1(pd.DataFrame({"overall": logs.abs().mean(), "trend": slope}, dtype=float)), fit
     )
 
-# %% ../../nbs/catch_rate/influence.ipynb #88320b7a
+# %% ../../nbs/catch_rate/influence.ipynb #8e5dd1f1
 def expected_catch(fit: Fit) -> Floats:
     """The expected catch of each record, in any family but the lognormal."""
     part, effort = fit.last_part, fit.records.effort
     if "presence" not in fit.parts:
         return with_separated(part, part.solution.mean, 0)
     presence = fit.parts["presence"]
-    logs = (
-        presence.whole.design.times(part.solution.coefficients)
-        + (part.whole.family == NORMAL) * part.scale / 2
-    )
-    return (
-        with_separated(presence, presence.solution.mean, presence.whole.response)
-        * effort
-        * np.exp(logs)
-    )
+    logs = presence.whole.design.times(part.solution.coefficients)
+    seen = logs[fit.records.catch > 0]  # beyond these, a spline is free to run wild
+    logs = logs.clip(seen.min(), seen.max()) + (part.whole.family == NORMAL) * part.scale / 2
+    chance = with_separated(presence, presence.solution.mean, presence.whole.response)
+    return chance * effort * np.exp(logs)
 
 
 def _multipliers(fit: Fit, cell: Codes) -> pd.DataFrame:

@@ -107,7 +107,7 @@ def log_likelihood(part: Part) -> float:
     problem = part.fitted
     return _log_likelihood(problem, part.solution.mean, problem.family, likeliest_scale(part))
 
-# %% ../../nbs/catch_rate/likelihood.ipynb #48932cbf
+# %% ../../nbs/catch_rate/likelihood.ipynb #bfe62466
 POWER_RANGE, DISPERSION_RANGE = (1.05, 1.95), (1e-6, 1e4)
 
 
@@ -119,7 +119,8 @@ def _best_shape(part: Part) -> tuple[Family, float]:
         log = _best(
             lambda t: -_log_likelihood(problem, mean, NegativeBinomial(np.exp(t)), 1), low, high
         ).x
-        return NegativeBinomial(float(np.exp(log))), log
+        # Near zero the likelihood is flat, and the log of the dispersion would never settle.
+        return NegativeBinomial(float(np.exp(log))), np.log(np.exp(log) + 0.01)
     start = problem.family.power if isinstance(problem.family, Tweedie) else 1.5
     typical = np.exp(np.log(mean).mean())  # working in this unit keeps power and scale apart
     guess = max(part.deviance / len(mean), 1e-6 * typical ** (2 - start))
@@ -138,7 +139,7 @@ def _best_shape(part: Part) -> tuple[Family, float]:
     )
     return Tweedie(round(float(best.x[0]), 3)), best.x[0]
 
-# %% ../../nbs/catch_rate/likelihood.ipynb #1e2dba3a
+# %% ../../nbs/catch_rate/likelihood.ipynb #d0b144ae
 def fit_with_shape(problem: Problem, terms: Terms, wanted: Mapping[Any, int]) -> Part:
     """Like `fit_part`, with the power or dispersion estimated by maximum likelihood."""
     part, before = fit_part(problem, terms, wanted), np.inf
@@ -146,7 +147,7 @@ def fit_with_shape(problem: Problem, terms: Terms, wanted: Mapping[Any, int]) ->
         if part.residual_df < 1:
             return part
         family, now = _best_shape(part)
-        if abs(now - before) < (1e-3 if isinstance(family, Tweedie) else 1e-5):
+        if abs(now - before) < (1e-3 if isinstance(family, Tweedie) else 1e-4):
             return part
         part, before = fit_part(replace(problem, family=family), terms, wanted), now
     raise InputError("The estimate of the power or dispersion did not converge. Give it a value.")

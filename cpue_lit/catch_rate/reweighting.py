@@ -93,7 +93,7 @@ def _reweighted(problem: Problem, weights: Floats, held: Mask, kept: Codes) -> E
             raise
         return normal_equations(problem.design, weights, held)
 
-# %% ../../nbs/catch_rate/reweighting.ipynb #558a0f1a
+# %% ../../nbs/catch_rate/reweighting.ipynb #851b0431
 def _newton(
     problem: Problem, coefficients: Floats, held: Mask, kept: Codes, most: int
 ) -> tuple[Floats, Floats | None]:
@@ -110,7 +110,8 @@ def _newton(
             return coefficients, jump / largest
         share, mean, deviance = _downhill(problem, linear, move, deviance)
         coefficients, linear = coefficients + share * jump, linear + share * move
-        if curvature @ move**2 < 1e-9 * deviance / len(move):
+        unsettled = np.abs(score) > 1e-10 * np.abs(score).mean()
+        if abs(score[unsettled] @ move[unsettled]) < 1e-9 * deviance / len(move):
             return coefficients, None
     raise np.linalg.LinAlgError
 

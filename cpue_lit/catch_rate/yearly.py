@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from .aliasing import year_tie_text
+from .aliasing import find_ties, year_tie_text
 from .fit import Fit, check_fit
 from .prediction import Cells, pooled, predict_cells
 from .standard import Standard, choose_standard, standard_labels
@@ -95,14 +95,19 @@ def yearly_cells(
     _check_usable(pooled(cells.shares, cells.value), labels)
     return cells, labels
 
-# %% ../../nbs/catch_rate/yearly.ipynb #7efc7d06
+# %% ../../nbs/catch_rate/yearly.ipynb #1e0915c0
 def year_notes(fit: Fit, cells: Cells) -> list[str]:
     """For each year, why its estimate needs care, or nothing. Warns of the grave cases."""
     rates = pooled(cells.shares, cells.value)
     cases = {"no positive catch": rates == 0, "not estimable at this standard": np.isnan(rates)}
-    for note, years in cases.items():
-        if years.any():
-            warn(f"The index has no standard error in {listed(fit.years.levels[years])}: {note}.")
+    if len(years := fit.years.levels[rates == 0]):
+        warn(f"The index has no standard error in {listed(years)}: no positive catch.")
+    if len(years := fit.years.levels[np.isnan(rates)]):
+        why = year_tie_text(find_ties(fit.last_part, fit.terms), fit.terms, fit.model.year)
+        warn(
+            f"The index is blank in {listed(years)}: not estimable at this standard."
+            + f" The positive catches are the cause. {why}" * bool(why)
+        )
     if "presence" in cells.parts:
         certain = pooled(cells.shares, cells.parts["presence"].value) > 1 - 1e-12
         cases["presence is exactly 1, with no error"] = certain
