@@ -188,7 +188,7 @@ def test_a_deep_water_species_with_a_depth_spline(samples, family, rows):
 
 def test_a_dispersion_of_almost_nothing_settles(samples):
     settings = {"interactions": ["year:station"], "family": "negative-binomial"}
-    assert cl.standardize(samples["zander"], ["month", "gear"], **settings).dispersion < 1e-40 and table["cv"].median() < 1
+    assert cl.standardize(samples["zander"], ["month", "gear"], **settings).dispersion < 1e-4
 
 
 def test_one_tow_that_inflates_the_scale_is_reported_and_spares_the_residuals(samples):

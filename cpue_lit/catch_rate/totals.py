@@ -17,13 +17,13 @@ from .years import year_numbers
 from ..checks import Floats, as_numbers
 from ..errors import InputError, listed, warn
 
-# %% ../../nbs/catch_rate/totals.ipynb #78110f6e
+# %% ../../nbs/catch_rate/totals.ipynb #046afeb9
 def _year_keys(labels: pd.Index, short: bool) -> list[Any]:
-    numbers = year_numbers(labels) or [(year_numbers([label]) or [None])[0] for label in labels]
-    return [
-        level_key(label) if number is None else number % 100 if short else number
-        for label, number in zip(labels, numbers, strict=True)
-    ]
+    if numbers := year_numbers(labels):
+        return [number % 100 if short else number for number in numbers]
+    if len(labels) == 1:
+        return [level_key(labels[0])]
+    return [key for label in labels for key in _year_keys(pd.Index([label]), short)]
 
 
 def _totals_by_year(total_catch: Any, years: pd.Index) -> Floats:
