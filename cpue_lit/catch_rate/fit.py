@@ -27,7 +27,7 @@ from .records import Records, excluded_rows, reasons_text
 from .terms import Terms, lay_out, without_terms
 from ..errors import InputError, counted, short_number
 
-# %% ../../nbs/catch_rate/fit.ipynb #dd1c74b2
+# %% ../../nbs/catch_rate/fit.ipynb #a0e0f1f1
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit:
     """A fitted catch-rate model.
@@ -120,7 +120,7 @@ class Fit:
     @cached_property
     def notes(self) -> tuple[str, ...]:
         """Whatever makes an estimate doubtful, in sentences."""
-        return tuple(fit_notes(self.model, self.terms, self.parts, self.ties))
+        return tuple(fit_notes(self.model, self.records, self.terms, self.parts, self.ties))
 
     def __repr__(self) -> str:
         lines = [f"{name + ':':<12}{text}" for name, text in fit_facts(self)]
@@ -166,8 +166,10 @@ def _estimates_shape(model: Model) -> bool:
     shaped = model.family in ("tweedie", "negative-binomial")
     return shaped and model.power is None and model.dispersion is None
 
-# %% ../../nbs/catch_rate/fit.ipynb #23e595fb
+# %% ../../nbs/catch_rate/fit.ipynb #129b6f48
 def _quality(fit: Fit) -> str:
+    if math.isnan(fit.r_squared):
+        return "Every catch rate fitted is the same, so there is nothing to explain"
     spread = f"{short_number(fit.scale)} on {fit.residual_df:,} df"
     if fit.family == "lognormal":
         return f"R² {fit.r_squared:.3f}, R {fit.r:.3f}, residual mean square {spread}"

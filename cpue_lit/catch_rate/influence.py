@@ -21,7 +21,7 @@ from .levels import encode
 from .parts import Part
 from .years import year_positions
 from ..checks import Codes, Floats, find_column
-from ..errors import InputError, counted, warn
+from ..errors import InputError, counted, listed, warn
 
 # %% ../../nbs/catch_rate/influence.ipynb #ead021df
 def _term_groups(fit: Fit) -> dict[Any, set[Any]]:
@@ -59,13 +59,19 @@ def _yearly_means(fit: Fit, part: Part) -> pd.DataFrame:
         columns="term"
     )
 
-# %% ../../nbs/catch_rate/influence.ipynb #b39d884b
+# %% ../../nbs/catch_rate/influence.ipynb #c91ec78f
 def yearly_influence(fit: Fit) -> pd.DataFrame:
     """The influence of each term (columns) in each year (rows).
 
     A delta model has columns by part and term; for presence, the influence is on the odds.
     """
     check_fit(fit)
+    for term, others in fit.aliased.items():
+        if others and fit.model.year not in (term, *others):
+            warn(
+                f"{term} is aliased with {listed(others)}, so the way they share their influence"
+                " is arbitrary. Leave one out."
+            )
     tables = {name: np.exp(_yearly_means(fit, part)) for name, part in fit.parts.items()}
     return with_origin(
         tables["rate"] if len(tables) == 1 else pd.concat(tables, axis=1, names=["part"]), fit
@@ -82,22 +88,18 @@ def influence(fit: Fit) -> pd.DataFrame:
         np.expm1(pd.DataFrame({"overall": logs.abs().mean(), "trend": slope}, dtype=float)), fit
     )
 
-# %% ../../nbs/catch_rate/influence.ipynb #88320b7a
+# %% ../../nbs/catch_rate/influence.ipynb #8e5dd1f1
 def expected_catch(fit: Fit) -> Floats:
     """The expected catch of each record, in any family but the lognormal."""
     part, effort = fit.last_part, fit.records.effort
     if "presence" not in fit.parts:
         return with_separated(part, part.solution.mean, 0)
     presence = fit.parts["presence"]
-    logs = (
-        presence.whole.design.times(part.solution.coefficients)
-        + (part.whole.family == NORMAL) * part.scale / 2
-    )
-    return (
-        with_separated(presence, presence.solution.mean, presence.whole.response)
-        * effort
-        * np.exp(logs)
-    )
+    logs = presence.whole.design.times(part.solution.coefficients)
+    seen = logs[fit.records.catch > 0]  # beyond these, a spline is free to run wild
+    logs = logs.clip(seen.min(), seen.max()) + (part.whole.family == NORMAL) * part.scale / 2
+    chance = with_separated(presence, presence.solution.mean, presence.whole.response)
+    return chance * effort * np.exp(logs)
 
 
 def _multipliers(fit: Fit, cell: Codes) -> pd.DataFrame:

@@ -59,23 +59,41 @@ def _starting_response(problem: Problem) -> Floats:
     effort = np.ones(len(y)) if problem.offset is None else np.exp(problem.offset)
     return np.log((y / effort + y.sum() / effort.sum()) / 2)
 
-# %% ../../nbs/catch_rate/reweighting.ipynb #8dd41608
+# %% ../../nbs/catch_rate/reweighting.ipynb #845370a7
+def _harmful(problem: Problem, move: Floats) -> Mask:
+    """The rows that `move`, repeated for ever, would take ever further from their response."""
+    return np.where(problem.response == 0, move > 0, (move < 0) | (problem.family != BINOMIAL))
+
+
 def _downhill(
     problem: Problem, linear: Floats, move: Floats, deviance: float
 ) -> tuple[float, Floats, float]:
     """The share of `move` to take, with the mean and deviance that it leads to."""
-    for share in 0.5 ** np.arange(60):
+    at_risk = _harmful(problem, move) & (np.abs(linear) < 30)
+    reach = np.abs(move[at_risk]).max(initial=_LONGEST_STEP)
+    for share in _LONGEST_STEP / reach * 0.5 ** np.arange(60):
         mean = problem.family.mean(linear + share * move)
         if (lower := problem.deviance(mean)) <= deviance + 1e-11 * abs(deviance):
             return share, mean, lower
     raise np.linalg.LinAlgError
 
-# %% ../../nbs/catch_rate/reweighting.ipynb #82c43ef2
-def _runs_away(problem: Problem, move: Floats) -> bool:
-    harmless = np.where(problem.response == 0, move < 0, (move > 0) & (problem.family == BINOMIAL))
-    return bool(np.abs(move[~harmless]).max(initial=0) < 1e-6 * np.abs(move).max())
 
-# %% ../../nbs/catch_rate/reweighting.ipynb #2ed1530b
+_LONGEST_STEP = 10.0  # on the log scale; a record thrown further may never come back
+
+# %% ../../nbs/catch_rate/reweighting.ipynb #cf1c9c59
+def _runs_away(problem: Problem, move: Floats) -> bool:
+    return bool(np.abs(move[_harmful(problem, move)]).max(initial=0) < 1e-6 * np.abs(move).max())
+
+# %% ../../nbs/catch_rate/reweighting.ipynb #cc90f00c
+def _reweighted(problem: Problem, weights: Floats, held: Mask, kept: Codes) -> Equations:
+    try:
+        return normal_equations(problem.design, weights, held, kept)
+    except np.linalg.LinAlgError:
+        if problem.response.all():
+            raise
+        return normal_equations(problem.design, weights, held)
+
+# %% ../../nbs/catch_rate/reweighting.ipynb #851b0431
 def _newton(
     problem: Problem, coefficients: Floats, held: Mask, kept: Codes, most: int
 ) -> tuple[Floats, Floats | None]:
@@ -84,9 +102,7 @@ def _newton(
     deviance = problem.deviance(mean)
     for _ in with_progress(range(most), "Fitting"):
         score, curvature = map(problem.weighted, problem.family.slopes(problem.response, mean))
-        jump = normal_equations(problem.design, curvature, held, kept).solve(
-            problem.design.totals(score)
-        )
+        jump = _reweighted(problem, curvature, held, kept).solve(problem.design.totals(score))
         move = problem.design.times(jump)
         if (largest := np.abs(move).max(initial=0)) < 1e-5:
             return coefficients + jump, None
@@ -94,6 +110,9 @@ def _newton(
             return coefficients, jump / largest
         share, mean, deviance = _downhill(problem, linear, move, deviance)
         coefficients, linear = coefficients + share * jump, linear + share * move
+        unsettled = np.abs(score) > 1e-10 * np.abs(score).mean()
+        if abs(score[unsettled] @ move[unsettled]) < 1e-9 * deviance / len(move):
+            return coefficients, None
     raise np.linalg.LinAlgError
 
 # %% ../../nbs/catch_rate/reweighting.ipynb #5a71d488
@@ -107,7 +126,7 @@ class Solution:
     equations: Equations
     runaway: Floats | None = None
 
-# %% ../../nbs/catch_rate/reweighting.ipynb #958b1af2
+# %% ../../nbs/catch_rate/reweighting.ipynb #79c3dbd1
 def minimise_deviance(problem: Problem, held: Mask, most_steps: int = 100) -> Solution:
     """Fit `problem` with the `held` columns at zero."""
     design, family = problem.design, problem.family
@@ -120,10 +139,10 @@ def minimise_deviance(problem: Problem, held: Mask, most_steps: int = 100) -> So
         mean = family.mean(problem.linear(coefficients))
         information = problem.weighted(family.slopes(mean, mean)[1])
         if runaway is None:
-            equations = normal_equations(design, information, held, equations.kept)
+            equations = _reweighted(problem, information, held, equations.kept)
     except np.linalg.LinAlgError:
         raise InputError(
             "The fit did not converge, so there is no estimate. Look for a catch or effort in the"
-            " wrong unit, merge rare levels, or leave out a term."
+            " wrong unit, merge rare levels, or simplify or leave out a term."
         ) from None
     return Solution(coefficients, mean, information, equations, runaway)

@@ -13,11 +13,11 @@ from typing import Any
 
 import numpy as np
 
-from .aliasing import year_tie_text
+from .aliasing import find_ties, year_tie_text
 from .fit import Fit, check_fit
 from .prediction import Cells, pooled, predict_cells
 from .standard import Standard, choose_standard, standard_labels
-from ..checks import Floats, check_choice
+from ..checks import Floats, check_choice, matching_names
 from ..errors import InputError, listed, warn
 
 # %% ../../nbs/catch_rate/yearly.ipynb #8aa3e740
@@ -57,7 +57,7 @@ def _without_empty_cells(fit: Fit, cells: Cells, standard: Standard, rule: str) 
         )
     return replace(cells, shares=shares / shares.sum(axis=1, keepdims=True))
 
-# %% ../../nbs/catch_rate/yearly.ipynb #1f8220af
+# %% ../../nbs/catch_rate/yearly.ipynb #d3be0567
 def _check_usable(rates: Floats, labels: Mapping[Any, Any]) -> None:
     where = listed(f"{name} {level}" for name, level in labels.items())
     if np.isnan(rates).all():
@@ -67,11 +67,11 @@ def _check_usable(rates: Floats, labels: Mapping[Any, Any]) -> None:
         )
     if not (rates > 0).any():
         raise InputError(
-            f"Nothing was ever caught at one of the standard's levels ({where}), so the index would"
-            " be zero throughout. Choose another standard."
+            f"Nothing was ever caught at the standard ({where}) or at one of its levels, so the"
+            " index would be zero throughout. Choose another standard."
         )
 
-# %% ../../nbs/catch_rate/yearly.ipynb #cbe779bc
+# %% ../../nbs/catch_rate/yearly.ipynb #8eaad228
 def yearly_cells(
     fit: Fit, standard: Any, average: Any, empty_cells: str
 ) -> tuple[Cells, dict[Any, Any]]:
@@ -82,6 +82,8 @@ def yearly_cells(
     if reason := year_tie_text(fit.ties, fit.terms, year):
         raise InputError(f"There is no index. {reason}")
     chosen = choose_standard(fit, standard, average, [year])
+    if matching_names(year, standard or ()):
+        warn(f"The index covers every year, so the standard's {year} has no effect on it.")
     labels = {name: level for name, level in standard_labels(fit, chosen).items() if name != year}
     for name in labels:
         if {year, name} in map(set, fit.model.interactions):
@@ -93,14 +95,19 @@ def yearly_cells(
     _check_usable(pooled(cells.shares, cells.value), labels)
     return cells, labels
 
-# %% ../../nbs/catch_rate/yearly.ipynb #7efc7d06
+# %% ../../nbs/catch_rate/yearly.ipynb #1e0915c0
 def year_notes(fit: Fit, cells: Cells) -> list[str]:
     """For each year, why its estimate needs care, or nothing. Warns of the grave cases."""
     rates = pooled(cells.shares, cells.value)
     cases = {"no positive catch": rates == 0, "not estimable at this standard": np.isnan(rates)}
-    for note, years in cases.items():
-        if years.any():
-            warn(f"The index has no standard error in {listed(fit.years.levels[years])}: {note}.")
+    if len(years := fit.years.levels[rates == 0]):
+        warn(f"The index has no standard error in {listed(years)}: no positive catch.")
+    if len(years := fit.years.levels[np.isnan(rates)]):
+        why = year_tie_text(find_ties(fit.last_part, fit.terms), fit.terms, fit.model.year)
+        warn(
+            f"The index is blank in {listed(years)}: not estimable at this standard."
+            + f" The positive catches are the cause. {why}" * bool(why)
+        )
     if "presence" in cells.parts:
         certain = pooled(cells.shares, cells.parts["presence"].value) > 1 - 1e-12
         cases["presence is exactly 1, with no error"] = certain
