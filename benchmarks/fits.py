@@ -50,10 +50,11 @@ def by_glum(data: pd.DataFrame, power: float | None = None) -> tuple[Any, Any]:
 
 def against_glum(job: str, data: pd.DataFrame, power: float | None = None, runs: int = 5) -> None:
     settings = {} if power is None else {"family": "tweedie", "power": power}
-    seconds, (_, years) = fastest(lambda: ours(data, **settings))
+    seconds, (fit, years) = fastest(lambda: ours(data, **settings))
     theirs, (estimates, errors) = fastest(lambda: by_glum(data, power), runs)
     assert_allclose(years["estimate"], estimates, atol=1e-5)
-    assert_allclose(years["se"], errors, rtol=2e-3)  # glum counts degrees of freedom otherwise
+    # glum widens its errors by a further factor for the degrees of freedom.
+    assert_allclose(years["se"] * np.sqrt(fit.n / fit.residual_df), errors, rtol=1e-5)
     report(job, seconds, "glum", theirs)
 
 
