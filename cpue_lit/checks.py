@@ -24,7 +24,7 @@ Floats = NDArray[np.float64]
 Codes = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 
-# %% ../nbs/checks.ipynb #110596cd
+# %% ../nbs/checks.ipynb #64acb432
 def plain_name(name: Any) -> str:
     """A name without its case, spaces and underscores."""
     return re.sub(r"[\s_]+", "", str(name)).casefold()
@@ -32,6 +32,8 @@ def plain_name(name: Any) -> str:
 
 def matching_names(wanted: Any, names: Iterable[Any]) -> list[Any]:
     """The exact matches of `wanted` or, failing those, the ones that differ in case or spacing."""
+    if isinstance(wanted, pd.Series | pd.DataFrame | pd.Index | np.ndarray):
+        raise InputError(f"Give a column or level by its name, not as a {type(wanted).__name__}.")
     options = list(names)
     exact = [name for name in options if name == wanted]
     return exact or [name for name in options if plain_name(name) == plain_name(wanted)]
@@ -81,7 +83,7 @@ def as_numbers(column: pd.Series) -> Floats:
 
 MISSING_MARKS = ("", "NA", "N/A", "#N/A", "NAN", "NULL", ".", "-")
 
-# %% ../nbs/checks.ipynb #0c89cd6f
+# %% ../nbs/checks.ipynb #c8dc9982
 def check_number(
     value: Any,
     name: str,
@@ -104,7 +106,8 @@ def check_number(
         limits = " and".join(
             f" {word} {bound:g}" for word, bound in bounds.items() if bound is not None
         )
-        raise InputError(f"{name} must be a number{limits}, not {value}.")
+        given = f"the text {value!r}" if isinstance(value, str) else value
+        raise InputError(f"{name} must be a number{limits}, not {given}.")
     return number
 
 # %% ../nbs/checks.ipynb #22ce7c7c

@@ -18,6 +18,7 @@ from vl_convert import vegalite_to_svg
 
 from .catch_rate.abundance import abundance_index
 from .catch_rate.anova import anova
+from .catch_rate.canonical import canonical_index
 from .catch_rate.coefficients import coefficients
 from .catch_rate.diagnostics import diagnostics
 from .catch_rate.fit import Fit, check_fit, fit_facts
@@ -50,7 +51,7 @@ def _table(table: pd.DataFrame, most: int = 500) -> str:
     cut = _text(f"The first {most} of {len(flat):,} rows are shown.") * (len(flat) > most)
     return f'<div class="wide">{shown}</div>{cut}'
 
-# %% ../nbs/report.ipynb #b0dd0da6
+# %% ../nbs/report.ipynb #f9fce364
 def _index_section(fit: Fit, index: pd.DataFrame, settings: Mapping[str, Any]) -> Iterator[str]:
     yield _picture(trends.index(index).properties(width=640))
     yield _table(index)
@@ -69,6 +70,12 @@ def _index_section(fit: Fit, index: pd.DataFrame, settings: Mapping[str, Any]) -
     )
     if fit.family.endswith("lognormal"):
         yield _text(f"Correction for the logarithm: {settings.get('correction', 'unbiased')}.")
+    yield _text(
+        "Those limits include doubt about the standard, which is shared by all years. The canonical"
+        " index leaves it out, and is the better guide to changes between years."
+    )
+    shared = {name: settings[name] for name in settings.keys() - {"total_catch", "correction"}}
+    yield _picture(trends.index(canonical_index(fit, **shared)).properties(width=640, height=200))
 
 # %% ../nbs/report.ipynb #9e621b2f
 def _data_section(fit: Fit) -> Iterator[str]:
@@ -107,7 +114,7 @@ def _model_section(fit: Fit) -> Iterator[str]:
     )
     yield f"<details><summary>Coefficients</summary>{_table(coefficients(fit))}</details>"
 
-# %% ../nbs/report.ipynb #fd810d03
+# %% ../nbs/report.ipynb #38c79eec
 def _influence_section(fit: Fit) -> Iterator[str]:
     if len(fit.model.terms) == 1:
         yield _text("The model has no term but the year.")
@@ -125,8 +132,7 @@ def _influence_section(fit: Fit) -> Iterator[str]:
             if term in table.index.get_level_values(-1) and len(fit.terms.factors[term].levels) > 1:
                 yield _picture(effects.cdi(fit, term, part))
         for covariate in fit.model.covariates:
-            if covariate.shape == "spline":
-                yield _picture(effects.coefficients(fit, covariate.name, part))
+            yield _picture(effects.coefficients(fit, covariate.name, part))
 
 # %% ../nbs/report.ipynb #71315dc2
 def _residual_section(fit: Fit) -> Iterator[str]:

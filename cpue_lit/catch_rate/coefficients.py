@@ -55,24 +55,24 @@ def _level_names(terms: Terms) -> list[Any]:
         ]
     return names
 
-# %% ../../nbs/catch_rate/coefficients.ipynb #c5a32cbb
+# %% ../../nbs/catch_rate/coefficients.ipynb #0d3310a5
 def _counts(design: Design) -> Codes:
     return np.concatenate(
         [np.bincount(block.codes, minlength=block.width) for block in design.blocks]
     )
 
 
-def _reasons(part: Part) -> Any:
+def _reasons(part: Part, counts: Codes) -> Any:
     equations, whole = part.solution.equations, part.whole
     solved = equations.absorbed.copy()
     solved[np.flatnonzero(~solved)[equations.kept]] = True
-    set_aside = _counts(part.fitted.design) == 0
-    cases = {"no records": _counts(whole.design) == 0}
+    cases = {"no records": counts == 0}
     if part.escapes:
+        set_aside = _counts(part.fitted.design) == 0
         positives = _counts(take_rows(whole.design, whole.response > 0))
         cases |= {
             "only zeros": positives == 0,
-            "no zeros": set_aside & (positives == _counts(whole.design)),
+            "no zeros": set_aside & (positives == counts),
             "separated": set_aside,
         }
     cases["aliased"] = ~solved & ~part.held
@@ -103,10 +103,10 @@ def _estimated(fit: Fit, part: Part, coding: str) -> tuple[Floats, Floats]:
     variances = [contrast_variance(solution.equations, rows, base) for rows, base in contrasts]
     return np.concatenate(estimates), np.sqrt(part.scale * np.concatenate(variances))
 
-# %% ../../nbs/catch_rate/coefficients.ipynb #3a4ace99
+# %% ../../nbs/catch_rate/coefficients.ipynb #24041684
 def _part_table(fit: Fit, part: Part, coding: str) -> pd.DataFrame:
     design = part.whole.design
-    estimate, se = _estimated(fit, part, coding)
+    (estimate, se), counts = _estimated(fit, part, coding), _counts(design)
     table = pd.DataFrame(
         {
             "term": [
@@ -116,8 +116,8 @@ def _part_table(fit: Fit, part: Part, coding: str) -> pd.DataFrame:
             "level": pd.Series(["", *_level_names(fit.terms)], dtype=object),
             "estimate": estimate,
             "se": se,
-            "n": [len(design), *_counts(design)],
-            "note": ["" if len(part.fitted.design) else "separated", *_reasons(part)],
+            "n": [len(design), *counts],
+            "note": ["" if len(part.fitted.design) else "separated", *_reasons(part, counts)],
         }
     )
     table.loc[table["note"] != "", ["estimate", "se"]] = np.nan

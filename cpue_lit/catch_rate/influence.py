@@ -88,7 +88,7 @@ def influence(fit: Fit) -> pd.DataFrame:
         np.expm1(pd.DataFrame({"overall": logs.abs().mean(), "trend": slope}, dtype=float)), fit
     )
 
-# %% ../../nbs/catch_rate/influence.ipynb #8e5dd1f1
+# %% ../../nbs/catch_rate/influence.ipynb #44654ea0
 def expected_catch(fit: Fit) -> Floats:
     """The expected catch of each record, in any family but the lognormal."""
     part, effort = fit.last_part, fit.records.effort
@@ -116,6 +116,8 @@ def _multipliers(fit: Fit, cell: Codes) -> pd.DataFrame:
             }
         )
     rows = pd.DataFrame({"seen": fit.records.catch, "expected": expected_catch(fit)})
+    yearly = rows.groupby(fit.years.codes).transform("sum")
+    rows["expected"] *= yearly["seen"] / yearly["expected"]
     sums = rows.groupby(cell).sum()
     ratio = sums["seen"] / sums["expected"]
     misses = (rows["seen"] - ratio[cell].to_numpy() * rows["expected"]).groupby(cell)

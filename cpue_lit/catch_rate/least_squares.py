@@ -46,7 +46,15 @@ def _independent(matrix: Floats, sizes: Floats, groups: list[Codes]) -> Codes:
 
 _NOTHING_LEFT = 1e-10  # share of a column's sum of squares
 
-# %% ../../nbs/catch_rate/least_squares.ipynb #2449d72f
+# %% ../../nbs/catch_rate/least_squares.ipynb #4117c3d9
+def _all_independent(matrix: Floats, sizes: Floats, columns: Codes) -> bool:
+    try:
+        root = np.linalg.cholesky(matrix[np.ix_(columns, columns)])
+    except np.linalg.LinAlgError:
+        return False
+    return bool((root.diagonal() ** 2 > 1e-6 * sizes[columns]).all())
+
+# %% ../../nbs/catch_rate/least_squares.ipynb #2dcdb2a5
 @dataclass(frozen=True, eq=False)
 class Equations:
     """X'WX in a form that is quick to solve. `kept` counts among the columns not absorbed."""
@@ -77,12 +85,11 @@ class Equations:
     def inverse(self) -> Floats:
         """The inverse of S on the columns kept, and zero elsewhere."""
         inverse = np.zeros_like(self.reduced)
-        inverse[np.ix_(self.kept, self.kept)] = scipy.linalg.cho_solve(
-            (self.root, True), np.eye(len(self.kept))
-        )
+        inverse_root = np.linalg.inv(self.root)
+        inverse[np.ix_(self.kept, self.kept)] = inverse_root.T @ inverse_root
         return inverse
 
-# %% ../../nbs/catch_rate/least_squares.ipynb #fa1c605d
+# %% ../../nbs/catch_rate/least_squares.ipynb #d9200e06
 def normal_equations(
     design: Design, weights: Floats | None, held: Mask, kept: Codes | None = None
 ) -> Equations:
@@ -96,8 +103,11 @@ def normal_equations(
     own = cross_products(rest, weights)
     reduced = own - crossed.T @ means
     if kept is None:
-        free = ~held[~absorbed]
-        groups = [span.start + np.flatnonzero(free[span]) for span in rest.spans.values()]
-        kept = _independent(reduced, own.diagonal(), groups)
-    root = scipy.linalg.cholesky(reduced[np.ix_(kept, kept)], lower=True)
+        free = ~held[~absorbed] & (own.diagonal() > 0)
+        kept = np.flatnonzero(free)
+        if not _all_independent(reduced, own.diagonal(), kept):
+            groups = [span.start + np.flatnonzero(free[span]) for span in rest.spans.values()]
+            kept = _independent(reduced, own.diagonal(), groups)
+    # NumPy's routine, not SciPy's: each has its own threads, and the two sets fight for the cores.
+    root = np.linalg.cholesky(reduced[np.ix_(kept, kept)])
     return Equations(absorbed, inverse_totals, means, reduced, kept, root)

@@ -20,10 +20,10 @@ from .years import year_numbers
 from ..checks import Codes
 from ..errors import InputError, listed, suggestion, warn
 
-# %% ../../nbs/catch_rate/levels.ipynb #43405c33
+# %% ../../nbs/catch_rate/levels.ipynb #dc915b2a
 def level_key(label: Any) -> str:
     """The text by which a level is recognised."""
-    if isinstance(label, float | np.floating) and float(label).is_integer():
+    if type(label) is int or isinstance(label, float | np.floating) and float(label).is_integer():
         return str(int(label))
     return re.sub(r"^(-?(?:0|[1-9]\d*))\.0+$", r"\1", " ".join(str(label).split()))
 
@@ -66,13 +66,22 @@ class Factor:
             self.name, self.levels[used], codes if used.all() else (used.cumsum() - 1)[codes]
         )
 
-# %% ../../nbs/catch_rate/levels.ipynb #d0e51d4d
+# %% ../../nbs/catch_rate/levels.ipynb #7a168eed
 MAX_LEVELS = 100_000
+
+
+def _factorize(column: pd.Series) -> tuple[Codes, Any]:
+    if column.dtype in (np.int16, np.int32, np.int64) and len(column):
+        numbers = column.to_numpy()
+        if 0 <= numbers.min() and numbers.max() < 1_000_000:
+            present = np.bincount(numbers) > 0
+            return (present.cumsum() - 1)[numbers], np.flatnonzero(present)
+    return pd.factorize(column)
 
 
 def _distinct(column: pd.Series) -> tuple[Codes, list[Any]]:
     try:
-        codes, labels = pd.factorize(column)
+        codes, labels = _factorize(column)
     except TypeError:
         raise InputError(f"Column {column.name!r} must hold one label in each cell.") from None
     if len(labels) > MAX_LEVELS:
@@ -102,7 +111,7 @@ def _in_order(column: pd.Series, labels: list[Any], is_year: bool) -> list[Any]:
         keys = _sort_keys(labels)
     return [labels[i] for i in sorted(range(len(labels)), key=keys.__getitem__)]
 
-# %% ../../nbs/catch_rate/levels.ipynb #32237b84
+# %% ../../nbs/catch_rate/levels.ipynb #17136528
 def encode(column: pd.Series, is_year: bool = False) -> Factor:
     """`column` as a factor, with its levels tidied and in order."""
     codes, labels = _distinct(column)
@@ -111,7 +120,10 @@ def encode(column: pd.Series, is_year: bool = False) -> Factor:
     levels = _in_order(column, list(merged.values()), is_year)
     position = {level_key(level): code for code, level in enumerate(levels)}
     recode = np.array([*(position.get(key, -1) for key in keys), -1], dtype=np.intp)
-    return Factor(column.name, pd.Index(levels, tupleize_cols=False), recode[codes])
+    in_order = (recode[:-1] == np.arange(len(keys))).all()
+    return Factor(
+        column.name, pd.Index(levels, tupleize_cols=False), codes if in_order else recode[codes]
+    )
 
 # %% ../../nbs/catch_rate/levels.ipynb #e78b3689
 def report_case_twins(factor: Factor) -> None:

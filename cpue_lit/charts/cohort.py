@@ -96,7 +96,7 @@ def f_and_numbers(run: VPA) -> Chart:
     )
     return alt.vconcat(f, n, data=cells, title=title).resolve_scale(color="independent")
 
-# %% ../../nbs/charts/cohort.ipynb #8e4e81fe
+# %% ../../nbs/charts/cohort.ipynb #0c18a00f
 def catchability_layers(y_title: str) -> Chart:
     """Marks for the columns year, observed, fitted, lower, upper and predicted."""
     base = alt.Chart().encode(x=year_axis())
@@ -133,15 +133,14 @@ def catchability_fits(
         "Observed (black), fitted with 2 standard deviations (blue), and used in the last year"
         " (red)",
     )
-    return (
-        catchability_layers("q / mean")
-        .properties(width=190, height=85)
-        .facet(
-            data=points,
+    return alt.FacetChart(
+        data=points,
+        spec=catchability_layers("q / mean").properties(width=190, height=85),
+        facet=alt.FacetMapping(
             row=alt.Row("age:O", title="Age", header=alt.Header(labelAngle=0)),
             column=alt.Column("fleet:N", title=None, sort=names),
-            title=title,
-        )
+        ),
+        title=title,
     )
 
 # %% ../../nbs/charts/cohort.ipynb #bec0ae24

@@ -11,9 +11,12 @@ from typing import Any
 import altair as alt
 import numpy as np
 import pandas as pd
+import scipy
 
 from ..catch_rate.catchability import fleet_columns
 from ..catch_rate.coefficients import coefficients as _coefficients
+from ..catch_rate.contrasts import contrast_variance, is_estimable
+from ..catch_rate.covariates import Basis
 from ..catch_rate.design import cross_table
 from ..catch_rate.fit import Fit, check_fit
 from ..catch_rate.influence import yearly_influence
@@ -43,7 +46,7 @@ def _dots_and_limits(points: pd.DataFrame, x: alt.X, y_title: str) -> Chart:
         ),
     )
 
-# %% ../../nbs/charts/effects.ipynb #2cab242c
+# %% ../../nbs/charts/effects.ipynb #d181fcab
 def _part_name(fit: Fit, part: str | None) -> str:
     check_fit(fit)
     return check_choice(part or list(fit.parts)[-1], "part", fit.parts)
@@ -61,7 +64,7 @@ def _multipliers(fit: Fit, term: Any, part: str, most: int = 40) -> tuple[pd.Dat
         "upper": shown["estimate"] + 2 * shown["se"],
     }
     points = np.exp(pd.DataFrame(logs).clip(-300, 300)).assign(
-        level=[str(level) or "per unit" for level in shown["level"]]
+        level=[str(level) for level in shown["level"]]
     )
     return points, subtitle(
         origin(fit.records.data.attrs),
@@ -69,13 +72,55 @@ def _multipliers(fit: Fit, term: Any, part: str, most: int = 40) -> tuple[pd.Dat
         f"The {most} commonest of {len(table):,} levels" * (len(table) > most),
     )
 
-# %% ../../nbs/charts/effects.ipynb #3dfbeeff
+# %% ../../nbs/charts/effects.ipynb #32fa0d2b
+def _curve(fit: Fit, basis: Basis, name: str) -> Chart:
+    part, covariate = fit.parts[name], basis.covariate
+    low, middle, high = np.quantile(
+        fit.records.measurements[covariate.column][fit.records.catch > 0], [0.025, 0.5, 0.975]
+    )
+    x, design = np.linspace(low, high, 60), part.fitted.design
+    rows = np.zeros((len(x), design.width))
+    columns = [span.start for block, span in design.spans.items() if block.term == covariate.name]
+    rows[:, columns] = (basis.columns(x) - basis.columns(np.array([middle]))).T
+    logs = np.where(
+        is_estimable(part.solution.equations, rows), rows @ part.solution.coefficients, np.nan
+    )
+    reach = 2 * np.sqrt(
+        part.scale * contrast_variance(part.solution.equations, scipy.sparse.csr_array(rows))
+    )
+    points = np.exp(
+        pd.DataFrame({"ratio": logs, "lower": logs - reach, "upper": logs + reach}).clip(-20, 20)
+    )
+    base = alt.Chart(points.assign(x=x)).encode(
+        x=alt.X("x:Q", title=str(covariate.column), scale=alt.Scale(zero=False, nice=False))
+    )
+    y = alt.Y("ratio:Q", title=_multiplier_title(name), scale=_log_axis(points.stack()))
+    chart = base.mark_line(color=BLUE).encode(y=y) + base.mark_area(
+        color=BLUE, opacity=0.18
+    ).encode(y="lower:Q", y2="upper:Q")
+    remarks = subtitle(
+        origin(fit.records.data.attrs),
+        f"{name.capitalize()} part" * (name != "rate"),
+        f"Relative to {middle:.4g}",
+    )
+    return titled(
+        chart, f"Effect of {covariate.name}, with two standard errors", remarks, height=220
+    )
+
+
+def _multiplier_title(part: str) -> str:
+    return "Multiplier of the odds" if part == "presence" else "Multiplier"
+
+# %% ../../nbs/charts/effects.ipynb #36dc589c
 def coefficients(fit: Fit, term: Any, part: str | None = None) -> Chart:
     """The multipliers of one term. Of a delta model, the positive part unless `part` says."""
     name = _part_name(fit, part)
     shaped = {covariate.column: covariate.name for covariate in fit.model.covariates}
     term = find_name(term, dict.fromkeys([*fit.model.terms, *shaped]), "term")
     term = term if term in fit.model.terms else shaped[term]
+    for basis in fit.terms.bases:
+        if basis.covariate.name == term:
+            return _curve(fit, basis, name)
     points, remarks = _multipliers(fit, term, name)
     x = alt.X(
         "level:N",
@@ -83,9 +128,8 @@ def coefficients(fit: Fit, term: Any, part: str | None = None) -> Chart:
         scale=alt.Scale(domain=points["level"].tolist()),
         axis=alt.Axis(labelAngle=0 if points["level"].str.len().sum() < 70 else -90),
     )
-    y_title = "Multiplier of the odds" if name == "presence" else "Multiplier"
     return titled(
-        _dots_and_limits(points, x, y_title),
+        _dots_and_limits(points, x, _multiplier_title(name)),
         f"Effect of {term}, with two standard errors",
         remarks,
         height=220,

@@ -20,19 +20,17 @@ from .trends import origin, subtitle
 from ..checks import check_number
 from ..errors import counted
 
-# %% ../../nbs/charts/records.ipynb #48d50171
-def _thinned(points: pd.DataFrame, extreme: pd.Series, most: int = 400) -> tuple[pd.DataFrame, str]:
-    if len(points) <= most:
+# %% ../../nbs/charts/records.ipynb #687c1c7b
+def _thinned(points: pd.DataFrame, extreme: pd.Series, keep: int) -> tuple[pd.DataFrame, str]:
+    if len(points) <= 400:
         return points, ""
-    largest = np.argpartition(-extreme.fillna(0).to_numpy(), most // 10)[: most // 10]
-    others = np.random.default_rng(0).choice(len(points), most - len(largest), replace=False)
-    kept = np.union1d(largest, others)
+    largest = np.argpartition(-extreme.fillna(0).to_numpy(), keep)[:keep]
+    kept = np.union1d(
+        largest, np.random.default_rng(0).choice(len(points), 400 - keep, replace=False)
+    )
     return (
         points.iloc[kept],
-        (
-            f"Thinned to {len(kept)} of {len(points):,} records, the {len(largest)} most extreme"
-            " included"
-        ),
+        f"Thinned to {len(kept)} of {len(points):,}, with the {keep} most extreme",
     )
 
 
@@ -41,7 +39,7 @@ def _level(value: float, channel: str = "y") -> Chart:
         alt.Chart().mark_rule(color=GREY, strokeDash=[4, 3]).encode(**{channel: alt.datum(value)})
     )
 
-# %% ../../nbs/charts/records.ipynb #27b2fb48
+# %% ../../nbs/charts/records.ipynb #d3ab4788
 def _residual_points(fit: Fit) -> tuple[pd.DataFrame, str, str]:
     if fit.family == "lognormal":
         table = diagnostics(fit)
@@ -51,21 +49,23 @@ def _residual_points(fit: Fit) -> tuple[pd.DataFrame, str, str]:
             "Residual",
         )
     rate = expected_catch(fit) / fit.records.effort
-    x = np.log(np.where(rate > 0, rate, np.nan))
+    floor = 1e-6 * fit.records.catch.sum() / fit.records.effort.sum()
+    x = np.log(np.where(rate > 0, rate.clip(min=floor), np.nan))
+    at_floor = " (the lowest drawn at one edge)" * bool(((rate > 0) & (rate < floor)).any())
     return (
         quantile_residuals(fit).to_frame("y").assign(x=x),
-        "Log of the fitted catch rate",
+        f"Log of the fitted catch rate{at_floor}",
         "Quantile residual",
     )
 
-# %% ../../nbs/charts/records.ipynb #5881db2a
+# %% ../../nbs/charts/records.ipynb #6e766371
 def residuals(fit: Fit) -> Chart:
     """Residuals against fitted values."""
     check_fit(fit)
     points, x_title, y_title = _residual_points(fit)
     separated = int(points["x"].isna().sum())
     points = points.dropna()
-    points, thinning = _thinned(points, points["y"].abs())
+    points, thinning = _thinned(points, points["y"].abs(), 3)
     labelled = points["y"].abs().rank(ascending=False, method="first").to_numpy() <= 3
     points = points.assign(
         row=np.where(labelled, [str(row) for row in points.index], "")
@@ -109,7 +109,7 @@ def residual_quantiles(fit: Fit, seed: int = 0) -> Chart:
         250,
     )
 
-# %% ../../nbs/charts/records.ipynb #9467ca52
+# %% ../../nbs/charts/records.ipynb #0e6f470a
 def leverage(fit: Fit, max_leverage: float = 0.2) -> Chart:
     """Each record's leverage, with a line at `max_leverage`."""
     limit, values = (
@@ -117,7 +117,7 @@ def leverage(fit: Fit, max_leverage: float = 0.2) -> Chart:
         diagnostics(fit)["leverage"].to_numpy(),
     )
     points = pd.DataFrame({"x": fit.records.rows + 1, "y": values})
-    points, thinning = _thinned(points, points["y"])
+    points, thinning = _thinned(points, points["y"], 40)
     names = [f"up to {limit:g}", f"above {limit:g}"]
     dots = (
         alt.Chart()

@@ -140,7 +140,7 @@ def _watch(
         box.observe(refill, "value")
     refill()
 
-# %% ../../nbs/widgets/app.ipynb #fa4096ed
+# %% ../../nbs/widgets/app.ipynb #e2950aab
 def _uploaded(values: dict[str, Any]) -> list[Any]:
     if not (files := values.pop("file")):
         return _with_download(catch_rate_explorer())
@@ -149,7 +149,8 @@ def _uploaded(values: dict[str, Any]) -> list[Any]:
     file = io.BytesIO(files[0]["content"])
     file.name = files[0]["name"]
     options: dict[str, Any] = {name: value or None for name, value in values.items()}
-    table = read_table(file, **options | {"header_row": int(row) if row else None})
+    options["header_row"] = int(row) if row else None
+    table = read_table(file, **options)
     boxes, result = _column_boxes(table.columns.tolist()), ipywidgets.VBox()
     _watch(boxes, result, lambda chosen: _with_download(_explorer_for(table, chosen)))
     return [

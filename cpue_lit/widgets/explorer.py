@@ -13,6 +13,7 @@ from typing import Any
 
 import altair as alt
 import ipywidgets
+from altair.utils.schemapi import debug_mode
 
 from ..charts.theme import ORANGE, RED, Chart
 from ..checks import find_name
@@ -48,7 +49,7 @@ def slider(label: str, value: float, low: float, high: float, step: float) -> An
         continuous_update=False,
     )
 
-# %% ../../nbs/widgets/explorer.ipynb #10a3d21b
+# %% ../../nbs/widgets/explorer.ipynb #66ce4898
 class Explorer(ipywidgets.VBox):
     """Controls above a live chart.
 
@@ -85,7 +86,8 @@ class Explorer(ipywidgets.VBox):
         if self._paused:
             return
         try:
-            with collected_warnings() as cautions:
+            # Checking a chart against its schema takes longer than the work that it shows.
+            with collected_warnings() as cautions, debug_mode(False):
                 view = self._draw({name: box.value for name, box in self.controls.items()})
         except InputError as error:
             self.result, self.call, self.chart, self.message = None, "", None, str(error)
@@ -96,7 +98,8 @@ class Explorer(ipywidgets.VBox):
             self._text.value = paragraph(view.summary) + "".join(
                 paragraph(caution, ORANGE) for caution in cautions
             )
-            self._canvas.chart = view.chart
+            with debug_mode(False):
+                self._canvas.spec = view.chart.to_dict(validate=False)
         self._canvas.layout.display = "none" if self.chart is None else None
         self._code.value = (
             f'<pre style="line-height:1.3;white-space:pre-wrap">{html.escape(self.call)}</pre>'

@@ -14,11 +14,12 @@ import altair as alt
 import ipywidgets
 import pandas as pd
 
-from ..charts.cohort import catchability_fits, stock_history
+from ..charts.cohort import catchability_fits
+from ..charts.theme import Chart, colour_by, heading, year_axis
 from ..checks import as_list
 from ..cohort.catchability import FEWEST_YEARS
 from ..cohort.stock import Stock
-from ..cohort.summary import mean_f
+from ..cohort.summary import mean_f, stock_summary
 from ..cohort.tables import spans, whole_labels
 from ..cohort.tuning import TunedVPA, tune
 from ..cohort.vpa import VPA, RelativeF
@@ -26,7 +27,30 @@ from ..datasets.stock import SimulatedStock, simulate_stock
 from ..errors import collected_warnings
 from .explorer import Explorer, View, slider
 
-# %% ../../nbs/widgets/tuning.ipynb #ffa5617c
+# %% ../../nbs/widgets/tuning.ipynb #f9094410
+def _history(run: TunedVPA, truth: VPA | None) -> Chart:
+    """Mean F and stock size in a single facet, which is much quicker to build than panels."""
+    ages, runs = run.settings["ages"], {"estimate": run, "truth": truth}
+    tables = {name: stock_summary(one, ages) for name, one in runs.items() if one is not None}
+    size = "biomass" if "biomass" in tables["estimate"] else "recruits"
+    titles = {"mean_f": f"Mean F at ages {spans(ages)}", size: size.capitalize()}
+    wide = pd.concat(tables, names=["series"])[list(titles)].rename(columns=titles)
+    points = wide.reset_index().melt(["series", "year"], var_name="quantity")
+    header = alt.Header(labelFontWeight="bold", labelFontSize=11)
+    row = alt.Row("quantity:N", title=None, sort=list(titles.values()), header=header)
+    chart = alt.Chart(points, width=300, height=120, title=heading(run.stock.name or "The stock"))
+    return (
+        chart.mark_line()
+        .encode(
+            year_axis(),
+            alt.Y("value:Q", title=None),
+            colour_by("series", tables).legend(orient="bottom"),
+            row,
+        )
+        .resolve_scale(y="independent")
+    )
+
+# %% ../../nbs/widgets/tuning.ipynb #594f0405
 def _view(
     stock: Stock, truth: VPA | None, settings: Mapping[str, Any], values: Mapping[str, Any]
 ) -> View:
@@ -39,7 +63,7 @@ def _view(
         source = f"dataclasses.replace(stock, natural_mortality={scale} * stock.natural_mortality)"
     run = tune(stock, **chosen)
     age = min(run.settings["ages"], key=lambda tuned: abs(tuned - values["age"]))
-    chart = alt.vconcat(stock_history(run, truth=truth), catchability_fits(run, [age]))
+    chart = alt.hconcat(_history(run, truth), catchability_fits(run, [age]))
     arguments = ", ".join(f"{name}={_as_code(value)}" for name, value in chosen.items())
     return View(run, f"cl.tune({source}, {arguments})", chart, _summary(run, truth))
 
