@@ -24,7 +24,10 @@ def outputs(notebook):
 @each_notebook
 def test_notebook_runs_without_a_stray_warning(path, tmp_path):
     notebook = nbformat.read(path, as_version=4)
-    NotebookClient(notebook, timeout=180, resources={"metadata": {"path": tmp_path}}).execute()
+    resources = {"metadata": {"path": tmp_path}}
+    NotebookClient(
+        notebook, timeout=180, resources=resources, shutdown_kernel="immediate"
+    ).execute()
     complaints = [o.text for o in outputs(notebook) if o.get("name") == "stderr"]
     assert not [text for text in complaints if re.search("Warning|Traceback", text)]
     # An error inside a widget's callback is shown, not raised.

@@ -3,6 +3,7 @@
 import functools
 import http.server
 import json
+import os
 import subprocess
 import sys
 import threading
@@ -23,6 +24,8 @@ pytestmark = pytest.mark.xdist_group("site")  # one worker, so one build
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
+    if built := os.environ.get("CPUE_LIT_TEST_SITE"):
+        return Path(built).resolve()
     folder = tmp_path_factory.mktemp("site") / "html"
     command = [sys.executable, "-m", "sphinx", "-W", "-q", "-c", "docs", ".", folder]
     build = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
