@@ -1,5 +1,7 @@
 """Abundance indices, tuned stock assessments and quota errors from catch and effort."""
 
+from importlib.metadata import version as _version
+
 from . import datasets
 from .catch_rate.abundance import abundance_index, increments
 from .catch_rate.anova import anova, variation_shares
@@ -43,6 +45,8 @@ from .quota.seasons import catchability_anova
 from .quota.simulation import QuotaSimulation, simulate_quota
 from .quota.stock_size import catchability_power_law
 from .quota.vessels import between_vessels, shared_quota_error, within_vessels
+
+__version__ = _version("cpue_lit")
 
 __all__ = [
     "DataWarning",

@@ -231,7 +231,7 @@ def _summary(fit: Fit, index: pd.DataFrame, options: argparse.Namespace) -> Iter
     held = ", ".join(f"{name} {level}" for name, level in index.attrs["standard"].items())
     yield f"Abundance index{held and f' at {held}'}, with 95% limits\n{table_text(index)}"
 
-# %% ../../nbs/cli/standardize.ipynb #783be0fd
+# %% ../../nbs/cli/standardize.ipynb #a605edd3
 def _run(options: argparse.Namespace) -> None:
     paths, remarks = _check_outputs(options), list[str]()
     try:
@@ -247,7 +247,16 @@ def _run(options: argparse.Namespace) -> None:
         from cpue_lit.report import report_html  # here, since charts are slow to import
 
         write_file(
-            options.report, report_html(fit, settings, options.command_line, map(in_flags, remarks))
+            options.report,
+            report_html(
+                fit,
+                settings,
+                options.command_line,
+                [
+                    in_flags(remark.removesuffix(" The fit lists the rows as `excluded`."))
+                    for remark in remarks
+                ],
+            ),
         )
     _write(fit, index, options)
     if options.out == "-":

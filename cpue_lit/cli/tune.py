@@ -166,7 +166,7 @@ def _results(run: VPA, truth: VPA | None, ages: list[int]) -> list[str]:
         table_text(stock_summary(run, ages).tail(10)),
     ]
 
-# %% ../../nbs/cli/tune.ipynb #b3c6d520
+# %% ../../nbs/cli/tune.ipynb #bf871cfc
 def _outputs(options: argparse.Namespace, inputs: list[str]) -> dict[str, str]:
     paths = {
         name: path
@@ -215,7 +215,14 @@ def _run(options: argparse.Namespace) -> None:
     try:
         _tune_and_report(options)
     except InputError as error:
-        raise InputError(_as_flags(str(error))) from None
+        message = _as_flags(str(error))
+        if (
+            message.startswith("There is no fleet '")
+            and options.index_file
+            and not options.all_blocks
+        ):
+            message += " To reach fleets that the tuning file switches off, add --all-blocks."
+        raise InputError(message) from None
 
 # %% ../../nbs/cli/tune.ipynb #33c54aa7
 def _add_stock_flags(add: Callable[..., Any]) -> None:

@@ -25,14 +25,15 @@ from .explorer import Explorer, paragraph
 from .quota import quota_explorer
 from .tuning import tuning_explorer
 
-# %% ../../nbs/widgets/app.ipynb #802abedf
+# %% ../../nbs/widgets/app.ipynb #7e9e11ac
 def _download_link(index: pd.DataFrame | None) -> str:
     if index is None:
         return ""
+    name = "reconstructed_example.csv" if "provenance" in index.attrs else "index.csv"
     content = base64.b64encode(csv_text(index).encode()).decode()
     style = f"color:white;background:{BLUE};padding:6px 14px;border-radius:3px;text-decoration:none"
     return (
-        f'<a download="index.csv" style="{style}" href="data:text/csv;base64,{content}">Download'
+        f'<a download="{name}" style="{style}" href="data:text/csv;base64,{content}">Download'
         " the index</a>"
     )
 
@@ -43,7 +44,14 @@ def _with_download(explorer: Explorer) -> list[Any]:
         control.observe(lambda _: setattr(link, "value", _download_link(explorer.result)), "value")
     return [explorer, link]
 
-# %% ../../nbs/widgets/app.ipynb #f51a208d
+# %% ../../nbs/widgets/app.ipynb #538078fa
+def _choice(label: str, options: Mapping[str, Any], start: Any = None, **look: Any) -> Any:
+    position = list(options.values()).index(start)  # a value of None would show as a blank
+    return ipywidgets.Dropdown(
+        description=label, options=list(options.items()), index=position, **look
+    )
+
+
 def _reading_boxes() -> dict[str, Any]:
     narrow = {"layout": {"width": "190px"}, "style": {"description_width": "initial"}}
     typed = {
@@ -58,10 +66,8 @@ def _reading_boxes() -> dict[str, Any]:
         )
         for name, label in typed.items()
     }
-    boxes["decimal"] = ipywidgets.Dropdown(
-        description="Decimal mark",
-        options=[("automatic", None), ("point", "."), ("comma", ",")],
-        **narrow,
+    boxes["decimal"] = _choice(
+        "Decimal mark", {"automatic": None, "point": ".", "comma": ","}, **narrow
     )
     return boxes
 
@@ -69,10 +75,8 @@ def _reading_boxes() -> dict[str, Any]:
 def _column_boxes(columns: list[Any]) -> dict[str, Any]:
     def box(label: str, *likely: str) -> Any:
         guesses = [match for name in likely for match in matching_names(name, columns)]
-        options = [("(none)", None), *((str(name), name) for name in columns)]
-        return ipywidgets.Dropdown(
-            description=label, options=options, value=next(iter(guesses), None)
-        )
+        options = {"(none)": None} | {str(name): name for name in columns}
+        return _choice(label, options, next(iter(guesses), None))
 
     boxes = {
         "catch": box("Catch", "catch"),
@@ -80,9 +84,8 @@ def _column_boxes(columns: list[Any]) -> dict[str, Any]:
         "year": box("Year", "year"),
     }
     boxes["date"] = box("or date", *["date"] * (boxes["year"].value is None))
-    boxes["day_first"] = ipywidgets.Dropdown(
-        description="Date order",
-        options=[("automatic", None), ("day first", True), ("month first", False)],
+    boxes["day_first"] = _choice(
+        "Date order", {"automatic": None, "day first": True, "month first": False}
     )
     others = columns if matching_names("month", columns) else [*columns, "month"]
     boxes["factors"] = ipywidgets.SelectMultiple(

@@ -17,7 +17,7 @@ import pandas as pd
 
 from ..catch_rate.abundance import abundance_index
 from ..catch_rate.fit import Fit
-from ..catch_rate.levels import encode
+from ..catch_rate.levels import Factor, encode
 from ..catch_rate.model import call_text, named_settings
 from ..catch_rate.parts import FAMILIES
 from ..catch_rate.selection import select_sample
@@ -29,31 +29,37 @@ from ..datasets.papers import HAKE_FACTORS, HAKE_STANDARD, silver_hake
 from ..errors import InputError, collected_warnings, counted, listed, warn
 from .explorer import Explorer, View, slider
 
-# %% ../../nbs/widgets/catch_rate.ipynb #4a37e056
+# %% ../../nbs/widgets/catch_rate.ipynb #b7598ef5
+def _standard_box(factor: Factor, start: Any) -> Any:
+    counts = np.bincount(factor.codes[factor.codes >= 0])
+    levels = factor.levels[np.sort(np.argsort(-counts, kind="stable")[:200])].tolist()
+    return ipywidgets.Dropdown(
+        options=[("reference", None), *((str(level), level) for level in levels)],
+        index=0 if start is None else levels.index(start) + 1,
+        description=f"Standard {factor.name}",
+        layout={"width": "auto"},
+    )
+
+
 def _controls(
     data: pd.DataFrame, factors: list[Any], standard: Mapping[Any, Any], family: str, cut: float
 ) -> dict[str, Any]:
-    controls = {}
-    for name in factors:
-        factor = encode(data[name])
-        commonest = np.sort(np.argsort(-np.bincount(factor.codes + 1)[1:], kind="stable")[:200])
-        options = [
-            ("reference", None),
-            *((str(level), level) for level in factor.levels[commonest].tolist()),
-        ]
-        controls[f"use {name}"] = ipywidgets.Checkbox(
+    controls = {
+        f"use {name}": ipywidgets.Checkbox(
             True, description=str(name), indent=False, layout={"width": "auto"}
         )
-        controls[f"standard {name}"] = ipywidgets.Dropdown(
-            options=options, value=standard.get(name), description="at", layout={"width": "115px"}
-        )
+        for name in factors
+    }
     controls["family"] = ipywidgets.Dropdown(
         options=FAMILIES, value=family, description="Family", layout={"width": "200px"}
     )
     controls["max_leverage"] = slider("Largest leverage", cut, 0.005, 1, 0.005)
-    return controls
+    return controls | {
+        f"standard {name}": _standard_box(encode(data[name]), standard.get(name))
+        for name in factors
+    }
 
-# %% ../../nbs/widgets/catch_rate.ipynb #857b713e
+# %% ../../nbs/widgets/catch_rate.ipynb #286ca10d
 def _selected(whole: Fit, cut: float) -> Fit:
     fit = select_sample(whole, cut)
     if len(lost := whole.years.levels[~whole.years.levels.isin(fit.years.levels)]):
@@ -68,7 +74,7 @@ def _view(whole: Fit, cut: float, standard: dict[Any, Any]) -> View:
     fit = _selected(whole, cut)
     table = abundance_index(fit, standard)
     removed = whole.records.index[~np.isin(whole.records.rows, fit.records.rows, kind="table")]
-    summary = f"{counted(fit.n, 'row')} used. Rows removed: {listed(removed, 20) or 'none'}."
+    summary = f"{counted(fit.n, 'row')} used. Removed by leverage: {listed(removed, 20) or 'none'}."
     call = (
         f"fit = {fit.call}\nindex = {call_text('abundance_index', 'fit', {'standard': standard})}"
     )
