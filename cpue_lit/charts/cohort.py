@@ -6,6 +6,7 @@
 __all__ = ['stock_history', 'f_and_numbers', 'catchability_layers', 'catchability_fits', 'retrospective_pattern']
 
 # %% ../../nbs/charts/cohort.ipynb #286cb92a
+import textwrap
 from collections.abc import Iterable, Mapping
 
 import altair as alt
@@ -14,13 +15,13 @@ import pandas as pd
 from .theme import BLUE, RED, Chart, colour_by, heading, year_axis
 from ..checks import as_list, find_name
 from ..cohort.retrospective import mohns_rho
-from ..cohort.summary import stock_summary, summary_ages
+from ..cohort.summary import check_run, stock_summary, summary_ages
 from ..cohort.tables import chosen_ages, spans
 from ..cohort.tuning import TunedVPA
 from ..cohort.vpa import VPA
 from ..errors import InputError
 
-# %% ../../nbs/charts/cohort.ipynb #dbd7c892
+# %% ../../nbs/charts/cohort.ipynb #bcc41587
 _QUANTITIES = {
     "mean_f": "Mean F",
     "recruits": "Recruits",
@@ -30,9 +31,8 @@ _QUANTITIES = {
 
 
 def _panels(summaries: Mapping[str, pd.DataFrame], legend: str | None, ends: bool = False) -> Chart:
-    points = pd.concat(
-        dict(reversed(list(summaries.items()))), names=["series"]
-    ).reset_index()  # first on top
+    first_on_top = dict(reversed(list(summaries.items())))
+    points = pd.concat(first_on_top, names=["series"]).reset_index()
     points["last"] = points["year"] == points.groupby("series")["year"].transform("max")
     panels = []
     for column, title in _QUANTITIES.items():
@@ -43,12 +43,10 @@ def _panels(summaries: Mapping[str, pd.DataFrame], legend: str | None, ends: boo
                 color=colour_by("series", summaries, legend),
                 tooltip=["series:N", "year:Q", alt.Tooltip(f"{column}:Q", format=",.4~r")],
             )
-            dots = (
-                [base.mark_circle(size=45, opacity=1).transform_filter("datum.last")]
-                if ends
-                else []
-            )
-            panels.append(alt.layer(base.mark_line(), *dots).properties(width=250, height=140))
+            marks = [base.mark_line()]
+            if ends:
+                marks.append(base.mark_circle(size=45, opacity=1).transform_filter("datum.last"))
+            panels.append(alt.layer(*marks).properties(width=250, height=140))
     return alt.concat(*panels, columns=2, data=points)
 
 
@@ -61,10 +59,10 @@ def stock_history(run: VPA, ages: Iterable[int] | None = None, truth: VPA | None
     title = heading(run.stock.name or "The stock", f"Mean F is over ages {spans(chosen)}")
     return _panels(summaries, None).properties(title=title)
 
-# %% ../../nbs/charts/cohort.ipynb #a7346b2e
+# %% ../../nbs/charts/cohort.ipynb #fd9a6683
 def f_and_numbers(run: VPA) -> Chart:
     """Fishing mortality and stock numbers by year and age."""
-    summary_ages(run)
+    check_run(run)
     cells = pd.DataFrame({"f": run.f.stack(), "n": run.n.where(run.n > 0).stack()}).reset_index()
     years = run.f.index[:: len(run.f) // 10 + 1].tolist()
     base = (
@@ -96,7 +94,7 @@ def f_and_numbers(run: VPA) -> Chart:
     )
     return alt.vconcat(f, n, data=cells, title=title).resolve_scale(color="independent")
 
-# %% ../../nbs/charts/cohort.ipynb #0c18a00f
+# %% ../../nbs/charts/cohort.ipynb #54480f96
 def catchability_layers(y_title: str) -> Chart:
     """Marks for the columns year, observed, fitted, lower, upper and predicted."""
     base = alt.Chart().encode(x=year_axis())
@@ -112,6 +110,10 @@ def catchability_layers(y_title: str) -> Chart:
     )
 
 
+def _of_stock(title: str, name: str) -> str:
+    return f"{title}: {textwrap.shorten(name, 40, placeholder='...')}" if name else title
+
+# %% ../../nbs/charts/cohort.ipynb #4701fc29
 def catchability_fits(
     run: TunedVPA, ages: Iterable[int] | None = None, fleets: Iterable[str] | None = None
 ) -> Chart:
@@ -129,7 +131,7 @@ def catchability_fits(
     points = points[points["fleet"].isin(names) & points["age"].isin(shown)]
     points["predicted"] = points["year"] == run.f.index[-1]
     title = heading(
-        f"Catchability by the {run.settings['method']} method",
+        _of_stock(f"Catchability by the {run.settings['method']} method", run.stock.name),
         "Observed (black), fitted with 2 standard deviations (blue), and used in the last year"
         " (red)",
     )
@@ -143,7 +145,7 @@ def catchability_fits(
         title=title,
     )
 
-# %% ../../nbs/charts/cohort.ipynb #bec0ae24
+# %% ../../nbs/charts/cohort.ipynb #739e7b4b
 def retrospective_pattern(peeled: pd.DataFrame) -> Chart:
     """The runs in the table from `retrospective`, with Mohn's rho."""
     rho = ", ".join(
@@ -151,6 +153,7 @@ def retrospective_pattern(peeled: pd.DataFrame) -> Chart:
         for name, value in mohns_rho(peeled).dropna().items()
     )
     runs = {str(year): peeled.loc[year] for year in peeled.index.unique("last_year")[::-1]}
+    title = _of_stock("Retrospective runs", peeled.attrs.get("stock", ""))
     return _panels(runs, "Last year", ends=True).properties(
-        title=heading("Retrospective runs", f"Mohn's rho: {rho}")
+        title=heading(title, f"Mohn's rho: {rho}")
     )

@@ -6,6 +6,7 @@
 __all__ = ['chosen_fleets', 'FleetSeries', 'fleet_series', 'tunable_ages', 'usable_series']
 
 # %% ../../nbs/cohort/fleet_series.ipynb #3cc2c754
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,7 +15,7 @@ import pandas as pd
 
 from ..checks import Floats, Mask, as_list, find_name
 from .catchability import FEWEST_YEARS, Method
-from .stock import Stock
+from .stock import Fleet, Stock
 from .tables import named_cells, spans
 from ..errors import InputError, warn
 
@@ -100,7 +101,23 @@ def tunable_ages(stock: Stock, fleets: list[str], method: Method) -> list[int]:
         {one.age for one in candidates if not _obstacle(one, method) and one.share[-1] > 0}
     )
 
-# %% ../../nbs/cohort/fleet_series.ipynb #ddbcc51b
+# %% ../../nbs/cohort/fleet_series.ipynb #5500320f
+def _ages_covered(fleet: Fleet) -> str:
+    return f"covers only ages {spans(fleet.catch.columns)}"
+
+
+def _no_fleet(
+    stock: Stock, fleets: list[str], age: int, obstacles: Mapping[tuple[str, str], list[int]]
+) -> InputError:
+    why = {name: _ages_covered(stock.fleets[name]) for name in fleets}
+    why |= {name: obstacle for (name, obstacle), at in obstacles.items() if age in at}
+    reasons = "; ".join(f"{name} {reason}" for name, reason in why.items())
+    return InputError(
+        f"No fleet can tune age {age}: {reasons}. Leave that age out, add a fleet, or end the"
+        " stock at an earlier last_year."
+    )
+
+# %% ../../nbs/cohort/fleet_series.ipynb #73dc8943
 def usable_series(
     stock: Stock, fleets: list[str], ages: list[int], method: Method
 ) -> dict[int, list[FleetSeries]]:
@@ -108,15 +125,12 @@ def usable_series(
     by_age: dict[int, list[FleetSeries]] = {age: [] for age in ages}
     obstacles: dict[tuple[str, str], list[int]] = {}
     for name in fleets:
-        own = [
-            fleet_series(stock, name, age, method)
-            for age in ages
-            if age in stock.fleets[name].catch
-        ]
+        fleet = stock.fleets[name]
+        own = [fleet_series(stock, name, age, method) for age in ages if age in fleet.catch]
         if own:
             _report_unused(stock, name, own)
         else:
-            obstacles[name, f"covers only ages {spans(stock.fleets[name].catch.columns)}"] = ages
+            obstacles[name, _ages_covered(fleet)] = ages
         for series in own:
             if obstacle := _obstacle(series, method):
                 obstacles.setdefault((name, obstacle), []).append(series.age)
@@ -124,16 +138,7 @@ def usable_series(
                 by_age[series.age].append(series)
     for age in ages:
         if not by_age[age]:
-            why = {
-                name: f"covers only ages {spans(stock.fleets[name].catch.columns)}"
-                for name in fleets
-            }
-            why |= {name: obstacle for (name, obstacle), at in obstacles.items() if age in at}
-            reasons = "; ".join(f"{name} {reason}" for name, reason in why.items())
-            raise InputError(
-                f"No fleet can tune age {age}: {reasons}. Leave that age out, add a fleet, or end"
-                " the stock at an earlier last_year."
-            )
+            raise _no_fleet(stock, fleets, age, obstacles)
     for (name, obstacle), at in obstacles.items():
         warn(f"Fleet {name} is left out at age {spans(at)}: it {obstacle}.")
     return by_age

@@ -34,7 +34,7 @@ def _peel(run: TunedVPA, year: int) -> TunedVPA:
             f"The run that ends in {year} fails, so use fewer peels or other settings. {error}"
         ) from None
 
-# %% ../../nbs/cohort/retrospective.ipynb #1d468118
+# %% ../../nbs/cohort/retrospective.ipynb #92cce00e
 def retrospective(run: TunedVPA, peels: int = 5, ages: Iterable[int] | None = None) -> pd.DataFrame:
     """The `stock_summary` of `run`, and of `peels` runs that each end a year earlier.
 
@@ -53,6 +53,7 @@ def retrospective(run: TunedVPA, peels: int = 5, ages: Iterable[int] | None = No
     for message, years in cautions.items():
         warn(f"With the data cut at {spans(years)}: {message}")
     table = pd.concat(summaries, names=["last_year"]).sort_index()
+    table.attrs["stock"] = run.stock.name  # for the title of a chart
     return table.drop(columns="catch_biomass", errors="ignore")
 
 # %% ../../nbs/cohort/retrospective.ipynb #c81b2f94

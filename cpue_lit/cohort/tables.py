@@ -33,7 +33,7 @@ def whole_labels(labels: Any, kind: str, name: str, remedy: str = "") -> pd.Inde
         )
     return numbers
 
-# %% ../../nbs/cohort/tables.ipynb #0720b799
+# %% ../../nbs/cohort/tables.ipynb #1722e6f0
 def spans(numbers: Iterable[int]) -> str:
     """Whole numbers in runs, such as "2-4, 7"."""
     ordered = np.array(sorted(set(numbers)))
@@ -43,11 +43,9 @@ def spans(numbers: Iterable[int]) -> str:
 
 def named_cells(chosen: pd.DataFrame) -> str:
     """The true cells of a table, such as "age 3 in 1990-1992"."""
-    return "; ".join(
-        [f"age {age} in {spans(chosen.index[chosen[age]])}" for age in chosen if chosen[age].any()][
-            :12
-        ]
-    ) + (" and older ages" if chosen.any().sum() > 12 else "")
+    ages = chosen.columns[chosen.any()]
+    named = "; ".join(f"age {age} in {spans(chosen.index[chosen[age]])}" for age in ages[:12])
+    return f"{named} and older ages" if len(ages) > 12 else named
 
 # %% ../../nbs/cohort/tables.ipynb #42dfdae7
 def year_age_table(table: Any, name: str, at_most: float = 1e30) -> pd.DataFrame:
@@ -114,13 +112,11 @@ def spread_like(catch: pd.DataFrame, value: Any, name: str, at_most: float = 1e3
             )
     return table.reindex_like(catch)
 
-# %% ../../nbs/cohort/tables.ipynb #5f93913a
+# %% ../../nbs/cohort/tables.ipynb #7916086e
 def chosen_ages(ages: Any, allowed: Iterable[int], name: str, reason: str = "") -> list[int]:
     """`ages` in order, if there is at least one and all are `allowed`."""
-    chosen, options = (
-        sorted(whole_labels(as_list(ages), "age", name, "Give a list such as [2, 3].")),
-        list(allowed),
-    )
+    chosen = sorted(whole_labels(as_list(ages), "age", name, "Give a list such as [2, 3]."))
+    options = list(allowed)
     if not chosen or not set(chosen) <= set(options):
         raise InputError(
             f"{name} must be among the ages {spans(options) or '(none)'}, not"

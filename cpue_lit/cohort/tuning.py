@@ -123,7 +123,7 @@ def _check_fleet_table(table: pd.DataFrame, year: int) -> None:
         for sentence in negative:
             warn(f"{sentence} The fleet is left out at that age.")
 
-# %% ../../nbs/cohort/tuning.ipynb #d558befd
+# %% ../../nbs/cohort/tuning.ipynb #2315a054
 def _check_agreement(table: pd.DataFrame) -> None:
     heard = table["f"].where(table["weight"] >= 0.1).groupby("age")
     if (apart := heard.max() > 3 * heard.min()).any():
@@ -133,7 +133,7 @@ def _check_agreement(table: pd.DataFrame) -> None:
             " average."
         )
 
-
+# %% ../../nbs/cohort/tuning.ipynb #aa4908ac
 def _check_units(groups: Mapping[int, list[FleetSeries]]) -> None:
     pooled = [series for group in groups.values() if len(group) > 1 for series in group]
     for name in dict.fromkeys(series.fleet for series in pooled):
@@ -145,7 +145,7 @@ def _check_units(groups: Mapping[int, list[FleetSeries]]) -> None:
                 " hybrid."
             )
 
-
+# %% ../../nbs/cohort/tuning.ipynb #7a9bb31f
 def _check_guesses(run: VPA, untuned: pd.Index) -> None:
     guess, before = run.f.iloc[-1][untuned], run.f.iloc[-4:-1][untuned].mean()
     if (odd := (guess > 0) & ((guess > 4 * before) | (before > 4 * guess))).any():
@@ -155,7 +155,7 @@ def _check_guesses(run: VPA, untuned: pd.Index) -> None:
             " last_year_f by age."
         )
 
-
+# %% ../../nbs/cohort/tuning.ipynb #dbb9b215
 def _ages_to_tune(stock: Stock, ages: Any, fleets: list[str], method: Method) -> list[int]:
     allowed = stock.true_ages[:-1]
     if ages is None:  # with none to offer, the attempt to tune them all says why
@@ -164,7 +164,7 @@ def _ages_to_tune(stock: Stock, ages: Any, fleets: list[str], method: Method) ->
         ages, allowed, "ages", "The oldest true age takes oldest_age_f, and so does a plus group."
     )
 
-# %% ../../nbs/cohort/tuning.ipynb #67034077
+# %% ../../nbs/cohort/tuning.ipynb #5423da2a
 def tune(
     stock: Stock,
     ages: Iterable[int] | None = None,
@@ -184,10 +184,8 @@ def tune(
     log) or "hybrid" (a line through its log). `last_year_f` serves the ages that are not tuned;
     it, `oldest_age_f` and `equation` are as in `vpa`.
     """
-    how, names = (
-        Method(method, neighbours, robust_passes),
-        chosen_fleets(check_stock(stock), fleets),
-    )
+    how = Method(method, neighbours, robust_passes)
+    names = chosen_fleets(check_stock(stock), fleets)
     tuned = _ages_to_tune(stock, ages, names, how)
     groups = usable_series(stock, names, tuned, how)
     if not how.in_logs:

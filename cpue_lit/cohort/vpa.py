@@ -155,7 +155,7 @@ def _as_run(stock: Stock, f: Floats, n: Floats, oldest_f: Floats) -> VPA:
         )
     return run
 
-# %% ../../nbs/cohort/vpa.ipynb #fc48a049
+# %% ../../nbs/cohort/vpa.ipynb #d5617df7
 def _corner_f(stock: Stock, last_year_f: Any) -> float | None:
     if not isinstance(last_year_f, pd.Series | Mapping):
         return None
@@ -169,7 +169,7 @@ def _corner_f(stock: Stock, last_year_f: Any) -> float | None:
         return None
     return given_f(named, stock.catch.iloc[-1].loc[[oldest]], "last_year_f")[oldest]
 
-
+# %% ../../nbs/cohort/vpa.ipynb #3a88107e
 def solve_cohorts(
     stock: Stock, last_f: LastF, last_year_f: Any, oldest_age_f: Any, equation: str
 ) -> VPA:
@@ -187,13 +187,12 @@ def solve_cohorts(
 
     if isinstance(rule := oldest_age_f, RelativeF):
         younger = np.isin(ages, chosen_ages(rule.ages, ages[:-1], "RelativeF's ages"))
-        start = with_corner(np.full(len(catch), 0.5))
-        return _as_run(
-            stock,
-            *_settle(
-                sweep, lambda f: with_corner(rule.multiple * f[:, younger].mean(axis=1)), start
-            ),
-        )
+
+        def update(f: Floats) -> Floats:
+            return with_corner(rule.multiple * f[:, younger].mean(axis=1))
+
+        f, n, oldest_f = _settle(sweep, update, with_corner(np.full(len(catch), 0.5)))
+        return _as_run(stock, f, n, oldest_f)
     old_catch = stock.catch.loc[:, ages[-1] :].sum(axis=1)
     needed = given_f(
         oldest_age_f, old_catch if corner is None else old_catch.iloc[:-1], "oldest_age_f"

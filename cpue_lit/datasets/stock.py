@@ -6,7 +6,6 @@
 __all__ = ['CATCHABILITY_TRENDS', 'SimulatedStock', 'simulate_stock']
 
 # %% ../../nbs/datasets/stock.ipynb #cb02b578
-import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -19,6 +18,7 @@ from ..cohort.stock import Fleet, Stock
 from ..cohort.tables import labelled_series, spans
 from ..cohort.vpa import VPA
 from ..errors import InputError
+from ..quota.simulation import lognormal_errors
 
 # %% ../../nbs/datasets/stock.ipynb #b75699c1
 _AGES = pd.Index(range(1, 9), name="age")
@@ -72,7 +72,7 @@ def _efforts(effort: Any, years: int, rng: np.random.Generator) -> pd.DataFrame:
         raise InputError("effort must be above 0 in three or more years in a row, with no gaps.")
     return table
 
-# %% ../../nbs/datasets/stock.ipynb #0adff696
+# %% ../../nbs/datasets/stock.ipynb #2e0506b0
 def _numbers(z: Floats, recruits: Floats) -> Floats:
     n = np.zeros_like(z)
     n[0] = recruits[0] * np.exp(z[0] - z[0].cumsum())
@@ -84,11 +84,9 @@ def _numbers(z: Floats, recruits: Floats) -> Floats:
 
 
 def _noise(rng: np.random.Generator, cv: float, name: str, shape: Any) -> Floats:
-    """Lognormal factors whose mean is 1."""
-    sd = math.sqrt(math.log1p(check_number(cv, name, at_least=0, at_most=2) ** 2))
-    return np.exp(sd * rng.standard_normal(shape) - sd**2 / 2)
+    return lognormal_errors(rng, check_number(cv, name, at_least=0, at_most=2), shape)
 
-# %% ../../nbs/datasets/stock.ipynb #ce68a03e
+# %% ../../nbs/datasets/stock.ipynb #178300c5
 def simulate_stock(
     seed: int = 0,
     *,
@@ -113,10 +111,9 @@ def simulate_stock(
     m = check_number(natural_mortality, "natural_mortality", at_least=0, at_most=2)
     efforts = _efforts(effort, years, rng)
     trend = _trend(catchability, efforts.index)
+    target = check_number(mean_f, "mean_f", at_least=0.001, at_most=3)
     power = efforts.mul(trend, axis=0).to_numpy().T  # fleets by years
-    power = (
-        power * check_number(mean_f, "mean_f", at_least=0.001, at_most=3) / power.sum(axis=0).mean()
-    )
+    power = power * target / power.sum(axis=0).mean()
     selection = np.resize(_SELECTIONS, (len(power), len(_AGES)))
     fleet_f = (power * _noise(rng, cv_q, "cv_q", power.shape))[:, :, None] * selection[:, None, :]
     f = fleet_f.sum(axis=0)

@@ -183,10 +183,10 @@ def _has_lookalikes(values: pa.Array, where: str) -> bool:
             return True
     return False
 
-# %% ../../nbs/files/cells.ipynb #05b3b4e4
+# %% ../../nbs/files/cells.ipynb #f6c9f85d
 TOTAL_WORDS = (
-    r"(?:grand |sub-? ?)?totals?|totaa?l[et]?|totaux|sum|summ[ae]|suma|soma|gesamt|i"
-    r" alt|samtals|razem|kokku|yhteensä|итого|всего"
+    r"(?:grand |sub-? ?)?totals?|totaa?l[et]?|totaux|sum|summ[ae]|suma|soma|gesamt"
+    r"|i alt|samtals|razem|kokku|yhteensä|итого|всего"
 )
 
 

@@ -55,7 +55,7 @@ def _month_count(text: str, day_first: bool) -> float:
         return math.nan
     return 12 * date.year + date.month - 1 if 1000 < date.year < 3000 else math.nan
 
-# %% ../../nbs/files/dates.ipynb #a6641226
+# %% ../../nbs/files/dates.ipynb #9f1ac0fb
 def _settle_order(texts: pd.Index, day_first: bool | None, column: Any) -> Floats:
     if day_first is not None:
         first = [_month_count(text, day_first) for text in texts[:20_000]]
@@ -63,10 +63,8 @@ def _settle_order(texts: pd.Index, day_first: bool | None, column: Any) -> Float
             return np.full(len(texts), np.nan)
         return np.array(first + [_month_count(text, day_first) for text in texts[20_000:]])
     by_day, by_month = _settle_order(texts, True, column), _settle_order(texts, False, column)
-    only_day, only_month = (
-        np.isnan(by_month) & ~np.isnan(by_day),
-        np.isnan(by_day) & ~np.isnan(by_month),
-    )
+    only_day = np.isnan(by_month) & ~np.isnan(by_day)
+    only_month = np.isnan(by_day) & ~np.isnan(by_month)
     if only_day.any() and only_month.any():
         raise InputError(
             f"Column {column!r} has the day first in {texts[only_day][0]} and the month first in"
@@ -94,7 +92,7 @@ def _from_day_counts(texts: pd.Index, column: Any) -> pd.Index:
     )
     return texts.where(~counts, dates)
 
-# %% ../../nbs/files/dates.ipynb #e2c9623d
+# %% ../../nbs/files/dates.ipynb #46ec0634
 def _month_counts(dates: pd.Series, day_first: bool | None) -> Floats:
     if dates.dtype.kind == "M":
         return (12 * dates.dt.year + dates.dt.month - 1).to_numpy(dtype=float, na_value=np.nan)
@@ -111,10 +109,8 @@ def _month_counts(dates: pd.Series, day_first: bool | None) -> Floats:
             f"Column {dates.name!r} must hold dates{order}, but does not in {rows}. Write them like"
             " 2021-04-25 or leave them blank."
         )
-    if (
-        len(short := texts[texts.str.fullmatch(r"([0-2]\d|3[01])\D\d\d\D([0-2]\d|3[01])")])
-        and day_first is None
-    ):
+    short = texts[texts.str.fullmatch(r"([0-2]\d|3[01])\D\d\d\D([0-2]\d|3[01])")]
+    if len(short) and day_first is None:
         warn(
             f"In column {dates.name!r}, the year of a date like {short[0]} was taken to be its last"
             " part. If it is the first, write it with four digits."

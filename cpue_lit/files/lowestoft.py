@@ -95,7 +95,7 @@ def _sort_files(files: Mapping[int, Lines]) -> dict[str, Lines]:
             by_kind[kind] = file
     return by_kind
 
-# %% ../../nbs/files/lowestoft.ipynb #74492a47
+# %% ../../nbs/files/lowestoft.ipynb #3b83dba0
 def _listed_files(index: Lines, folder: Path, encoding: str | None) -> tuple[dict[str, Lines], str]:
     """The files that the index names, by kind, and a sentence about any that are absent."""
     entries = [line for line in index.lines if line.word]
@@ -105,9 +105,8 @@ def _listed_files(index: Lines, folder: Path, encoding: str | None) -> tuple[dic
             " others."
         )
     files, absent = {}, []
-    for slot, line in enumerate(
-        line for line in entries if line is not index.lines[0] or not line.numbers
-    ):
+    names = [line for line in entries if line is not index.lines[0] or not line.numbers]
+    for slot, line in enumerate(names):
         if not (entry := line.text.strip()).startswith("*"):
             if path := _find_file(folder, entry):
                 files[slot] = Lines(read_text(path, encoding), str(path))
@@ -117,7 +116,7 @@ def _listed_files(index: Lines, folder: Path, encoding: str | None) -> tuple[dic
         f"{index.name} names files that cannot be found: {listed(absent)}." if absent else ""
     )
 
-# %% ../../nbs/files/lowestoft.ipynb #27d45ca9
+# %% ../../nbs/files/lowestoft.ipynb #91a9ef11
 def _read_tables(files: Mapping[str, Lines]) -> dict[str, Any]:
     catch, layout = parse_table(files["catch"])
     if layout != 1:
@@ -153,7 +152,7 @@ def read_stock(
         index_file, plus_group, tuning_file, all_blocks, natural_mortality, encoding
     )[0]
 
-
+# %% ../../nbs/files/lowestoft.ipynb #2ba4d037
 def read_stock_files(
     index_file: FilePath,
     plus_group: bool,
@@ -182,9 +181,5 @@ def read_stock_files(
     if absent:
         warn(f"{absent} The stock was read without them.")
     fleets = parse_fleets(files["fleets"], all_blocks) if "fleets" in files else {}
-    return (
-        Stock(
-            **_read_tables(files), **given, fleets=fleets, plus_group=plus_group, name=index.title
-        ),
-        paths,
-    )
+    tables = _read_tables(files) | given
+    return Stock(**tables, fleets=fleets, plus_group=plus_group, name=index.title), paths

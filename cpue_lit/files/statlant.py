@@ -49,7 +49,7 @@ def is_statlant(table: pd.DataFrame) -> bool:
     found = _find_headings(table)
     return "code" in found and len(found) >= len(_HEADINGS) - 4
 
-# %% ../../nbs/files/statlant.ipynb #75a2a152
+# %% ../../nbs/files/statlant.ipynb #d1665149
 def _codes(column: pd.Series) -> pd.Series:
     numbers = pd.to_numeric(column, errors="coerce").astype(float)
     whole = (numbers.abs() < 1e15) & (numbers.round() == numbers)
@@ -73,7 +73,7 @@ def _renamed(table: pd.DataFrame) -> pd.DataFrame:
             for role, column in found.items()
         }
     )
-    as_numbers(table[found["year"]])
+    as_numbers(table[found["year"]])  # refuses a year that is not a number
     flags = matching_names("Effort", table.columns)
     return rows.assign(flagged=table[flags[0]].isin([9, "9"]) if flags else False)
 

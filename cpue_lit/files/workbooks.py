@@ -109,7 +109,17 @@ def _sheet_rows(sheet: Any) -> list[list[Any]]:
                 row[left] = rows[top][left]
     return rows
 
-# %% ../../nbs/files/workbooks.ipynb #ec0b1969
+# %% ../../nbs/files/workbooks.ipynb #22a05634
+def _typed_figures(rows: list[list[Any]]) -> dict[str, pa.Array]:
+    """The figures that were typed as text, under the first text in their column."""
+    columns = {}
+    for cells in zip(*rows, strict=True):
+        if texts := [cell for cell in cells if isinstance(cell, str) and cell]:
+            figures = [text for text in texts if re.search(r"\d", text)]
+            columns[texts[0]] = pa.array(figures, pa.large_string())
+    return columns
+
+
 def split_workbook(
     content: bytes, name: str, sheet: str | int | None = None, decimal: str | None = None
 ) -> Grid:
@@ -128,25 +138,13 @@ def split_workbook(
             " password."
         ) from None
     if decimal is None:
-        texts = [
-            [cell for cell in cells if isinstance(cell, str)] for cells in zip(*rows, strict=True)
-        ]
-        decimal = decimal_mark_of(
-            {
-                next(filter(None, cells)): pa.array(
-                    [cell for cell in cells if re.search(r"\d", cell)], pa.large_string()
-                )
-                for cells in texts
-                if any(cells)
-            },
-            name,
-        )
+        decimal = decimal_mark_of(_typed_figures(rows), name)
     return Grid(
         rows_to_columns([[_cell_text(cell, decimal) for cell in row] for row in rows], name),
         decimal=decimal,
     )
 
-# %% ../../nbs/files/workbooks.ipynb #342b19bd
+# %% ../../nbs/files/workbooks.ipynb #757b16fe
 def _narrowed(column: pa.Array) -> pd.Series:
     if pa.types.is_dictionary(column.type):
         column = column.dictionary_decode()
@@ -187,5 +185,6 @@ def parquet_frame(content: bytes, name: str) -> pd.DataFrame:
     except InputError:
         raise
     except (pa.ArrowException, OSError, ValueError, KeyError) as error:
-        raise InputError(f"Cannot read {name} as Parquet: {error}. Save it again.") from None
+        cause = str(error).rstrip(".")
+        raise InputError(f"Cannot read {name} as Parquet: {cause}. Save it again.") from None
     return pd.DataFrame(columns)

@@ -67,7 +67,7 @@ def biomass_cv(
     older = older_fish_cv(cv_f, cv_catch, theta, cv_survey)
     return math.hypot((1 - share) * older, share * check_cv(cv_recruits, "cv_recruits"))
 
-# %% ../../nbs/quota/biomass.ipynb #713dd4b6
+# %% ../../nbs/quota/biomass.ipynb #db6e2dc5
 def biomass_variance(
     older_biomass: Any,
     recruit_biomass: float = 0,
@@ -94,4 +94,4 @@ def biomass_variance(
         cv_recruits,
         cv_survey=cv_survey,
     )
-    return (total * cv) * (total * cv)
+    return (total * cv) * (total * cv)  # a power would raise an error if it overflowed

@@ -22,7 +22,10 @@ from cpue_lit.quota.inputs import (
     rows_kept,
 )
 
-# %% ../../nbs/quota/vessels.ipynb #998d2fc9
+# %% ../../nbs/quota/vessels.ipynb #94eda7bb
+ALL_VESSELS = "all vessels"
+
+
 def vessel_performance(
     data: pd.DataFrame,
     by: str | None = None,
@@ -54,9 +57,6 @@ def vessel_performance(
             " cannot be compared. Leave those years out."
         )
     return totals.assign(performance=rate / mean_rate)
-
-
-ALL_VESSELS = "all vessels"
 
 # %% ../../nbs/quota/vessels.ipynb #14d75edb
 def _class_row(members: pd.DataFrame) -> dict[str, float]:
