@@ -38,7 +38,7 @@ def _observed(fit: Fit) -> tuple[pd.DataFrame, Floats]:
         table.insert(1, "positives", np.bincount(years.codes, records.catch > 0).astype(int))
     return table, catch
 
-# %% ../../nbs/catch_rate/abundance.ipynb #407be99e
+# %% ../../nbs/catch_rate/abundance.ipynb #4e5d7d80
 def _estimates(fit: Fit, cells: Cells, correction: str, confidence: float) -> dict[str, Floats]:
     mean = centre = pooled(cells.shares, cells.value)
     variances = log_variances(fit, cells, contributions(cells))
@@ -48,20 +48,20 @@ def _estimates(fit: Fit, cells: Cells, correction: str, confidence: float) -> di
         series = partial(
             correction_factors, mean_square=part.scale, df=part.residual_df, correction=correction
         )
-        by_cell, _ = series(
-            part.scale * contrast_variance(part.solution.equations, cells.parts[name].rows)
+        cell_variance = part.scale * contrast_variance(
+            part.solution.equations, cells.parts[name].rows
         )
-        mean = pooled(
-            cells.shares, np.where(cells.value.ravel() == 0, 0, cells.value.ravel() * by_cell)
-        )
+        by_cell, _ = series(cell_variance)
+        antilogs = cells.value.ravel()
+        mean = pooled(cells.shares, np.where(antilogs == 0, 0, antilogs * by_cell))
         factor, spread = series(variances[name])
-        cv_squared = (cv_squared - variances[name]).clip(min=0) + (spread / factor) ** 2
+        from_presence = (cv_squared - variances[name]).clip(min=0)
+        cv_squared = from_presence + (spread / factor) ** 2
         centre = centre * np.exp(min(part.scale / 2, 300))
         log_variance = log_variance + part.scale**2 / (2 * part.residual_df)
     cv = np.sqrt(cv_squared)
-    return {"mean": mean, "se": mean * cv, "cv": cv} | limits(
-        fit, centre, np.sqrt(log_variance), confidence
-    )
+    bounds = limits(fit, centre, np.sqrt(log_variance), confidence)
+    return {"mean": mean, "se": mean * cv, "cv": cv} | bounds
 
 # %% ../../nbs/catch_rate/abundance.ipynb #fe9f12ba
 def _notes(fit: Fit, cells: Cells, table: pd.DataFrame) -> pd.Series:
@@ -109,7 +109,7 @@ def abundance_index(
     table.attrs["standard"] = labels
     return with_origin(table, fit)
 
-# %% ../../nbs/catch_rate/abundance.ipynb #645eb3c2
+# %% ../../nbs/catch_rate/abundance.ipynb #28901423
 def index_table(table: Any) -> pd.DataFrame:
     """A table from `abundance_index` or `canonical_index`, by year even if read from a file."""
     if not isinstance(table, pd.DataFrame) or table.empty:
@@ -124,4 +124,5 @@ def increments(index: pd.DataFrame | pd.Series) -> pd.Series:
         table = index_table(index)
         rate = table[find_column(table, "index" if "log_se" in table else "mean")]
     adjacent = np.diff(year_positions(rate.index), append=np.nan) == 1
-    return (1 - rate.shift(-1) / rate.where(rate > 0)).where(adjacent).iloc[:-1].rename("increment")
+    fall = 1 - rate.shift(-1) / rate.where(rate > 0)
+    return fall.where(adjacent).iloc[:-1].rename("increment")

@@ -74,7 +74,7 @@ def tie_text(tie: Tie) -> str:
         f" and {counted(tie.lost, 'coefficient')} of {tie.term} cannot be estimated."
     )
 
-# %% ../../nbs/catch_rate/aliasing.ipynb #195aa617
+# %% ../../nbs/catch_rate/aliasing.ipynb #86857f8d
 def _year_groups(year: Factor, move: Floats, others: list[Factor]) -> list[str]:
     order = move.argsort()
     group = np.empty(len(move), np.intp)
@@ -86,9 +86,8 @@ def _year_groups(year: Factor, move: Floats, others: list[Factor]) -> list[str]:
             f"{other.name} {listed(other.levels[np.unique(other.codes[rows])], 6)}"
             for other in others
         ]
-        texts.append(
-            f"[{' with '.join([f'{year.name} {listed(year.levels[group == number], 6)}', *seen])}]"
-        )
+        years = f"{year.name} {listed(year.levels[group == number], 6)}"
+        texts.append("[" + " with ".join([years, *seen]) + "]")
     return texts
 
 # %% ../../nbs/catch_rate/aliasing.ipynb #6a587fe7

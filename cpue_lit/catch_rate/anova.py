@@ -17,26 +17,22 @@ from .fit import Fit, check_fit, reduced_part, with_origin
 from ..checks import find_column
 from ..progress import with_progress
 
-# %% ../../nbs/catch_rate/anova.ipynb #1cf10b00
+# %% ../../nbs/catch_rate/anova.ipynb #52e8e5ed
 def drop_test(
     fit: Fit, name: str, smaller: Iterable[Any], larger: Iterable[Any] = ()
 ) -> dict[str, float]:
     """Test one part without the terms in `smaller` against the same without those in `larger`."""
     part = fit.parts[name]
-    (worse, low_rank), (better, rank) = (
-        reduced_part(fit, name, smaller),
-        reduced_part(fit, name, larger),
-    )
+    worse, low_rank = reduced_part(fit, name, smaller)
+    better, rank = reduced_part(fit, name, larger)
     df = rank - low_rank
     sum_sq = max(worse - better, 0) if df else 0.0
     mean_sq = sum_sq / df if df else math.nan
     f = mean_sq / part.scale if part.scale else math.nan
-    estimated = part.whole.family.estimates_scale
-    p = (
-        scipy.special.fdtrc(df, part.residual_df, f)
-        if estimated
-        else scipy.special.chdtrc(df, df * f)
-    )
+    if part.whole.family.estimates_scale:
+        p = scipy.special.fdtrc(df, part.residual_df, f)
+    else:
+        p = scipy.special.chdtrc(df, df * f)
     return {"df": df, "sum_sq": sum_sq, "mean_sq": mean_sq, "f": f, "p": float(p)}
 
 # %% ../../nbs/catch_rate/anova.ipynb #4c0cb987

@@ -27,7 +27,7 @@ def _with_default_references(fit: Fit) -> Fit:
     }
     return replace(fit, model=replace(fit.model, reference={}), reference=reference)
 
-# %% ../../nbs/catch_rate/canonical.ipynb #76ee7ac2
+# %% ../../nbs/catch_rate/canonical.ipynb #e6ce3834
 def canonical_index(
     fit: Fit,
     standard: Mapping[Any, Any] | None = None,
@@ -47,9 +47,8 @@ def canonical_index(
     year_notes(fit, cells)
     rate = pooled(cells.shares, cells.value)
     index = rate / np.exp(np.log(rate[rate > 0]).mean())
-    variances = log_variances(
-        fit, cells, contributions(cells), against=(rate > 0) / (rate > 0).sum()
-    )
+    mean_of_years = (rate > 0) / (rate > 0).sum()
+    variances = log_variances(fit, cells, contributions(cells), against=mean_of_years)
     log_se = np.sqrt(np.where(rate > 0, sum(variances.values()), np.nan))
     table = pd.DataFrame(
         {"index": index, "log_se": log_se} | limits(fit, index, log_se, confidence),

@@ -43,7 +43,7 @@ def _compare(fit: Fit, by: list[Any], chosen: Standard) -> tuple[Floats, Floats]
     variance = sum(log_variances(fit, cells, shares, is_standard.astype(float)).values())
     return rate / rate[own], np.sqrt(np.where(rate > 0, variance * ~is_standard, np.nan))
 
-# %% ../../nbs/catch_rate/catchability.ipynb #c37c472b
+# %% ../../nbs/catch_rate/catchability.ipynb #8e59ad8a
 def relative_catchability(
     fit: Fit,
     by: Sequence[Any],
@@ -63,10 +63,8 @@ def relative_catchability(
     )
     if not names:
         raise InputError(f"Name one or more factors to compare by: {listed(fit.terms.factors)}.")
-    factors, chosen = (
-        [fit.terms.factors[name] for name in names],
-        choose_standard(fit, standard, average, names),
-    )
+    factors = [fit.terms.factors[name] for name in names]
+    chosen = choose_standard(fit, standard, average, names)
     ratio, log_se = _compare(fit, names, chosen)
     seen = np.ravel_multi_index(
         [factor.codes for factor in factors], [len(factor.levels) for factor in factors]

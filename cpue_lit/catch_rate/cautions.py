@@ -132,41 +132,33 @@ def fit_notes(
         yield from _family_notes(model, part)
         yield from _scale_notes(part, terms)
 
-# %% ../../nbs/catch_rate/cautions.ipynb #29916936
+# %% ../../nbs/catch_rate/cautions.ipynb #3dabe6a5
 def check_not_saturated(model: Model, terms: Terms, part: Part) -> None:
     """Refuse a fit that has no residual degrees of freedom, and say why it has none."""
     if part.residual_df > 0:
         return
-    causes = [
-        (
-            f"{name} has a different level in every record, so it explains every catch. Leave it"
-            " out."
-            if factor.counts.max() == 1 and name != model.year
-            else f"{name} has one record for each level. Give the records behind the yearly totals."
-        )
-        for name, factor in terms.factors.items()
-        if factor.counts.max() == 1
-    ] or ["Leave out a term, or merge levels."]
+    unique = [name for name, factor in terms.factors.items() if factor.counts.max() == 1]
+    causes = []
+    for name in unique:
+        if name == model.year:
+            causes.append(
+                f"{name} has one record for each level. Give the records behind the yearly totals."
+            )
+        else:
+            causes.append(
+                f"{name} has a different level in every record, so it explains every catch. Leave"
+                " it out."
+            )
+    causes = causes or ["Leave out a term, or merge levels."]
     if part.escapes or model.family.startswith("delta-"):
         causes.insert(0, "That count omits zeros, which are fitted apart or exactly.")
-    narrow = [
-        name
-        for name, factor in terms.factors.items()
-        if factor.counts.max() == 1 and name != model.year
-    ]
-    smaller = replace(part.whole, design=without_terms(part.whole.design, [*narrow, *terms.pairs]))
+    dropped = [name for name in unique if name != model.year] + list(terms.pairs)
+    smaller = replace(part.whole, design=without_terms(part.whole.design, dropped))
     ties = find_ties(fit_part(smaller, terms, {}), terms)
     others = [f"Also: {note}" for note in _design_notes(model, terms, ties)]
     size = counted(len(part.fitted.design), "record")
-    raise InputError(
-        " ".join(
-            [
-                (
-                    "No residual degrees of freedom: the model has as many coefficients as it has"
-                    f" records to fit ({size})."
-                ),
-                *causes,
-                *others,
-            ]
-        )
+    problem = (
+        "No residual degrees of freedom: the model has as many coefficients as it has records to"
+        f" fit ({size})."
     )
+    raise InputError(" ".join([problem, *causes, *others]))

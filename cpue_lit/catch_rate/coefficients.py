@@ -22,32 +22,30 @@ from .terms import Terms
 from ..checks import Codes, Floats, check_choice
 from ..errors import InputError
 
-# %% ../../nbs/catch_rate/coefficients.ipynb #9e663113
+# %% ../../nbs/catch_rate/coefficients.ipynb #052af027
 def _bases(fit: Fit, part: Part, coding: str) -> dict[Block, Floats]:
     """For each block, the weights on its columns that the intercept takes."""
     zero_at = {basis.covariate.name: -basis.centre / basis.spread for basis in fit.terms.bases}
     bases = {}
     for block in part.fitted.design.blocks:
         if block.is_factor:
-            chosen = (
-                block.totals(None) > 0
-                if coding == "sum"
-                else np.arange(block.width) == part.reference[block.term]
-            )
+            if coding == "sum":
+                chosen = block.totals(None) > 0
+            else:
+                chosen = np.arange(block.width) == part.reference[block.term]
             bases[block] = chosen / max(chosen.sum(), 1)
         else:
             bases[block] = np.full(block.width, zero_at.get(block.term, 0.0))
     return bases
 
-# %% ../../nbs/catch_rate/coefficients.ipynb #3c13c7b7
+# %% ../../nbs/catch_rate/coefficients.ipynb #810355a8
 def _level_names(terms: Terms) -> list[Any]:
     names = [level for factor in terms.factors.values() for level in factor.levels.tolist()]
     for basis in terms.bases:
-        names += (
-            [f"at {knot:.4g}" for knot in basis.knots[1:]]
-            if basis.covariate.shape == "spline"
-            else [""]
-        )
+        if basis.covariate.shape == "spline":
+            names += [f"at {knot:.4g}" for knot in basis.knots[1:]]
+        else:
+            names.append("")
     for first, second in terms.pairs.values():
         names += [
             f"{a}:{b}"
@@ -78,21 +76,15 @@ def _reasons(part: Part, counts: Codes) -> Any:
     cases["aliased"] = ~solved & ~part.held
     return np.select(list(cases.values()), list(cases), "")
 
-# %% ../../nbs/catch_rate/coefficients.ipynb #2dc060ab
+# %% ../../nbs/catch_rate/coefficients.ipynb #df94c845
 def _estimated(fit: Fit, part: Part, coding: str) -> tuple[Floats, Floats]:
     """Estimates and standard errors: the intercept, then every column."""
     design, solution = part.fitted.design, part.solution
-    bases, units = (
-        _bases(fit, part, coding),
-        {basis.covariate.name: basis.spread for basis in fit.terms.bases},
-    )
+    bases = _bases(fit, part, coding)
+    units = {basis.covariate.name: basis.spread for basis in fit.terms.bases}
     identity = scipy.sparse.eye_array(design.width, format="csr")
-    contrasts = [
-        (
-            scipy.sparse.csr_array(np.concatenate(list(bases.values()))[np.newaxis]),
-            np.zeros(design.width),
-        )
-    ]
+    intercept = np.concatenate(list(bases.values()))[np.newaxis]
+    contrasts = [(scipy.sparse.csr_array(intercept), np.zeros(design.width))]
     for block, span in design.spans.items():
         base = np.zeros(design.width)
         base[span] = bases[block] * block.is_factor
@@ -103,16 +95,15 @@ def _estimated(fit: Fit, part: Part, coding: str) -> tuple[Floats, Floats]:
     variances = [contrast_variance(solution.equations, rows, base) for rows, base in contrasts]
     return np.concatenate(estimates), np.sqrt(part.scale * np.concatenate(variances))
 
-# %% ../../nbs/catch_rate/coefficients.ipynb #24041684
+# %% ../../nbs/catch_rate/coefficients.ipynb #39478b83
 def _part_table(fit: Fit, part: Part, coding: str) -> pd.DataFrame:
     design = part.whole.design
-    (estimate, se), counts = _estimated(fit, part, coding), _counts(design)
+    estimate, se = _estimated(fit, part, coding)
+    counts = _counts(design)
+    terms = [block.term for block in design.blocks for _ in range(block.width)]
     table = pd.DataFrame(
         {
-            "term": [
-                "intercept",
-                *(block.term for block in design.blocks for _ in range(block.width)),
-            ],
+            "term": ["intercept", *terms],
             "level": pd.Series(["", *_level_names(fit.terms)], dtype=object),
             "estimate": estimate,
             "se": se,

@@ -34,7 +34,7 @@ def _check_same_records(fits: Sequence[Fit]) -> None:
             " out, and fit again."
         )
 
-# %% ../../nbs/catch_rate/comparison.ipynb #09189885
+# %% ../../nbs/catch_rate/comparison.ipynb #09fc2492
 def _term_keys(fit: Fit) -> dict[Any, Any]:
     """The terms, under keys that make year:area and area:year the same."""
     return {frozenset(fit.terms.pairs.get(term, [term])): term for term in fit.model.terms}
@@ -50,10 +50,8 @@ def _test(smaller: Fit, larger: Fit) -> dict[str, float]:
     tests = [drop_test(larger, name, dropped) for name in larger.parts]
     if len(tests) == 1:
         return {key: tests[0][key] for key in ("df", "f", "p")}
-    df, scaled = (
-        sum(test["df"] for test in tests),
-        sum(test["df"] * test["f"] for test in tests if test["df"]),
-    )
+    df = sum(test["df"] for test in tests)
+    scaled = sum(test["df"] * test["f"] for test in tests if test["df"])
     return {"df": df, "f": scaled / df, "p": scipy.special.chdtrc(df, scaled)} if df else {"df": 0}
 
 # %% ../../nbs/catch_rate/comparison.ipynb #2658b1e7

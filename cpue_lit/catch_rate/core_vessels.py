@@ -26,7 +26,7 @@ class CoreFleet:
     catch_share: float
     by_year: pd.DataFrame = field(repr=False)
 
-# %% ../../nbs/catch_rate/core_vessels.ipynb #8770b3b9
+# %% ../../nbs/catch_rate/core_vessels.ipynb #097e4ee5
 def core_vessels(
     data: pd.DataFrame,
     min_records: int,
@@ -43,11 +43,8 @@ def core_vessels(
     )
     known = rows[(rows["vessel"] >= 0) & (rows["year"] >= 0)]
     busy = known.value_counts(["vessel", "year"]) >= check_count(min_records, "min_records")
-    core = (
-        (busy.groupby("vessel").sum() >= check_count(min_years, "min_years"))
-        .loc[lambda passed: passed]
-        .index
-    )
+    busy_years = busy.groupby("vessel").sum()
+    core = busy_years.index[busy_years >= check_count(min_years, "min_years")]
     if core.empty:
         raise InputError(
             f"No vessel has {counted(min_records, 'record')} in each of"
@@ -55,9 +52,8 @@ def core_vessels(
         )
     is_core = rows["vessel"].isin(core)
     kept = known[is_core[known.index]].groupby("year")
-    by_year = pd.DataFrame({"vessels": kept["vessel"].nunique(), "records": kept.size()}).reindex(
-        range(len(years.levels)), fill_value=0
-    )
+    by_year = pd.DataFrame({"vessels": kept["vessel"].nunique(), "records": kept.size()})
+    by_year = by_year.reindex(range(len(years.levels)), fill_value=0)
     by_year["catch_share"] = (kept["catch"].sum() / known.groupby("year")["catch"].sum()).fillna(0)
     by_year.index = years.levels.rename("year")
     if len(lost := by_year.index[by_year["records"] == 0]):

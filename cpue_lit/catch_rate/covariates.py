@@ -57,7 +57,7 @@ def parse_covariate(data: pd.DataFrame, written: Any) -> Covariate:
         column, "spline", check_count(int(match[3] or 4), f"The size of {written}", at_most=30)
     )
 
-# %% ../../nbs/catch_rate/covariates.ipynb #d746d571
+# %% ../../nbs/catch_rate/covariates.ipynb #44e2e6a4
 @dataclass(frozen=True, eq=False)
 class Basis:
     """The columns that stand for a covariate in the model."""
@@ -71,9 +71,8 @@ class Basis:
         """One row for each coefficient, with an entry for each of `values`."""
         if self.covariate.shape == "spline":
             heights = np.eye(len(self.knots))[1:]
-            return scipy.interpolate.CubicSpline(self.knots, heights, axis=1, bc_type="natural")(
-                values
-            )
+            curves = scipy.interpolate.CubicSpline(self.knots, heights, axis=1, bc_type="natural")
+            return curves(values)
         line = np.log(values) if self.covariate.shape == "log" else values
         return ((line - self.centre) / self.spread)[np.newaxis]
 

@@ -17,7 +17,7 @@ from .fit import Fit, check_fit, with_origin
 from .parts import Part
 from ..checks import Floats, check_choice
 
-# %% ../../nbs/catch_rate/diagnostics.ipynb #cd51e4d6
+# %% ../../nbs/catch_rate/diagnostics.ipynb #fd8db7bf
 def _part_diagnostics(part: Part) -> dict[str, Floats]:
     problem, mean, leverage = part.fitted, part.solution.mean, part.leverage
     root_weight = 1 if problem.weights is None else np.sqrt(problem.weights)
@@ -30,9 +30,8 @@ def _part_diagnostics(part: Part) -> dict[str, Floats]:
         studentized = pearson / np.sqrt(np.where(rest > 0, rest, np.nan) * free)
     else:
         pearson /= np.sqrt(problem.family.variance(mean))
-        residual = np.sign(residual) * np.sqrt(
-            problem.family.deviance(problem.response, mean).clip(min=0)
-        )
+        deviance = problem.family.deviance(problem.response, mean).clip(min=0)
+        residual = np.sign(residual) * np.sqrt(deviance)
         studentized = residual * root_weight / np.sqrt(scale * free)
     cooks = (pearson / free) ** 2 * leverage / (max(part.solution.equations.rank, 1) * scale)
     return {

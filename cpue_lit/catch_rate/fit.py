@@ -27,7 +27,7 @@ from .records import Records, excluded_rows, reasons_text
 from .terms import Terms, lay_out, without_terms
 from ..errors import InputError, counted, short_number
 
-# %% ../../nbs/catch_rate/fit.ipynb #a0e0f1f1
+# %% ../../nbs/catch_rate/fit.ipynb #b55403b2
 @dataclass(frozen=True, eq=False, repr=False)
 class Fit:
     """A fitted catch-rate model.
@@ -91,11 +91,9 @@ class Fit:
     @property
     def power(self) -> float | None:
         """Tweedie's power, given or estimated."""
-        return (
-            getattr(self.last_part.whole.family, "power", None)
-            if self.family == "tweedie"
-            else None
-        )
+        if self.family != "tweedie":
+            return None
+        return getattr(self.last_part.whole.family, "power", None)
 
     @property
     def dispersion(self) -> float | None:
@@ -134,13 +132,14 @@ class Fit:
         ]
         return f'<table class="tex2jax_ignore mathjax_ignore">{"".join(rows)}</table>'
 
-# %% ../../nbs/catch_rate/fit.ipynb #5b03b07d
+# %% ../../nbs/catch_rate/fit.ipynb #f61fe164
 def reduced_part(fit: Fit, name: str, dropped: Iterable[Any] = ()) -> tuple[float, int]:
     """The deviance and rank of the part called `name`, without the `dropped` terms."""
-    part, key = fit.parts[name], (name, frozenset(dropped))
+    part, terms = fit.parts[name], frozenset(dropped)
+    key = name, terms
     if key not in fit.cache:
-        if key[1]:
-            smaller = replace(part.whole, design=without_terms(part.whole.design, key[1]))
+        if terms:
+            smaller = replace(part.whole, design=without_terms(part.whole.design, terms))
             part = fit_part(smaller, fit.terms, part.reference)
         equations = part.design_equations if part.escapes else part.solution.equations
         fit.cache[key] = part.deviance, equations.rank

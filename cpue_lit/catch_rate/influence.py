@@ -88,7 +88,7 @@ def influence(fit: Fit) -> pd.DataFrame:
         np.expm1(pd.DataFrame({"overall": logs.abs().mean(), "trend": slope}, dtype=float)), fit
     )
 
-# %% ../../nbs/catch_rate/influence.ipynb #44654ea0
+# %% ../../nbs/catch_rate/influence.ipynb #8c24164f
 def expected_catch(fit: Fit) -> Floats:
     """The expected catch of each record, in any family but the lognormal."""
     part, effort = fit.last_part, fit.records.effort
@@ -105,9 +105,8 @@ def expected_catch(fit: Fit) -> Floats:
 def _multipliers(fit: Fit, cell: Codes) -> pd.DataFrame:
     """For each cell that has records: their number, the multiplier and the error of its log."""
     if fit.family == "lognormal":
-        residuals = pd.Series(fit.last_part.whole.response - fit.last_part.solution.mean).groupby(
-            cell
-        )
+        part = fit.last_part
+        residuals = pd.Series(part.whole.response - part.solution.mean).groupby(cell)
         return pd.DataFrame(
             {
                 "n": residuals.size(),
@@ -129,18 +128,16 @@ def _multipliers(fit: Fit, cell: Codes) -> pd.DataFrame:
         }
     )
 
-# %% ../../nbs/catch_rate/influence.ipynb #c4c1a721
+# %% ../../nbs/catch_rate/influence.ipynb #1b6a5bbb
 def implied_trends(fit: Fit, by: Any) -> pd.DataFrame:
     """For each level of the column `by` and each year: n, index, implied and log_se.
 
     index is the canonical index, and implied is that times the cell's residual multiplier.
     """
-    _term_groups(fit)
+    _term_groups(fit)  # refuses a fit that has no single trend
     data = fit.records.data
-    group, index = (
-        encode(data[find_column(data, by)].iloc[fit.records.rows]),
-        canonical_index(fit)["index"],
-    )
+    group = encode(data[find_column(data, by)].iloc[fit.records.rows])
+    index = canonical_index(fit)["index"]
     cells = _multipliers(fit, group.codes * len(index) + fit.years.codes)
     if blank := cells["n"][cells.index < 0].sum():
         warn(f"The trends leave out {counted(blank, 'record')} with no {group.name}.")

@@ -107,7 +107,7 @@ def log_likelihood(part: Part) -> float:
     problem = part.fitted
     return _log_likelihood(problem, part.solution.mean, problem.family, likeliest_scale(part))
 
-# %% ../../nbs/catch_rate/likelihood.ipynb #bfe62466
+# %% ../../nbs/catch_rate/likelihood.ipynb #d289e383
 POWER_RANGE, DISPERSION_RANGE = (1.05, 1.95), (1e-6, 1e4)
 
 
@@ -124,12 +124,12 @@ def _best_shape(part: Part) -> tuple[Family, float]:
     start = problem.family.power if isinstance(problem.family, Tweedie) else 1.5
     typical = np.exp(np.log(mean).mean())  # working in this unit keeps power and scale apart
     guess = max(part.deviance / len(mean), 1e-6 * typical ** (2 - start))
+    unit_shift = (problem.response > 0).mean() * np.log(typical)
 
     def loss(point: Floats) -> float:
         scale = guess * np.exp(point[1]) * typical ** (start - point[0])
-        return -_log_likelihood(problem, mean, Tweedie(point[0]), scale) / len(mean) - (
-            problem.response > 0
-        ).mean() * np.log(typical)
+        per_record = _log_likelihood(problem, mean, Tweedie(point[0]), scale) / len(mean)
+        return -per_record - unit_shift
 
     best = scipy.optimize.minimize(
         loss,

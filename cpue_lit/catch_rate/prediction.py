@@ -94,7 +94,7 @@ def contributions(cells: Cells) -> Floats:
     amounts = np.nan_to_num(cells.shares * cells.value)
     return amounts / amounts.sum(axis=1, keepdims=True).clip(min=1e-300)
 
-# %% ../../nbs/catch_rate/prediction.ipynb #0ff492a8
+# %% ../../nbs/catch_rate/prediction.ipynb #57835d64
 def log_variances(
     fit: Fit, cells: Cells, weights: Floats, against: Floats | None = None
 ) -> dict[str, Floats]:
@@ -102,15 +102,15 @@ def log_variances(
     targets, per_target = weights.shape
     variances = {}
     for name, part in cells.parts.items():
-        layout = (
-            weights.ravel() * part.slope,
-            np.arange(weights.size),
-            per_target * np.arange(targets + 1),
-        )
-        contrasts = scipy.sparse.csr_array(layout) @ part.rows
+        # A row for each target, which holds the weights of its own cells.
+        entries = weights.ravel() * part.slope
+        row_starts = per_target * np.arange(targets + 1)
+        mixing = scipy.sparse.csr_array((entries, np.arange(weights.size), row_starts))
+        contrasts = mixing @ part.rows
         base = None if against is None else contrasts.T @ against
-        variances[name] = fit.parts[name].scale * contrast_variance(
-            fit.parts[name].solution.equations, contrasts, base
+        fitted = fit.parts[name]
+        variances[name] = fitted.scale * contrast_variance(
+            fitted.solution.equations, contrasts, base
         )
     return variances
 

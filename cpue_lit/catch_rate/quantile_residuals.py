@@ -33,7 +33,7 @@ def _tweedie_cdf(y: Floats, mean: Floats, power: float, scale: Floats) -> Floats
         rows = rows[(count < expected) | (chance > 1e-14)]
     return total
 
-# %% ../../nbs/catch_rate/quantile_residuals.ipynb #ee0849b0
+# %% ../../nbs/catch_rate/quantile_residuals.ipynb #26a2705f
 def _steps(part: Part) -> tuple[Floats, Floats]:
     """For each fitted row, the chance of less than its response, and of no more than it."""
     problem, mean, special = part.fitted, part.solution.mean, scipy.special
@@ -48,9 +48,8 @@ def _steps(part: Part) -> tuple[Floats, Floats]:
         upper = _tweedie_cdf(y, mean, family.power, scale)
         return upper * (y > 0), upper
     else:
-        return _count_cdf(np.ceil(y) - 1, mean, family) * (y > 0), _count_cdf(
-            np.floor(y), mean, family
-        )
+        lower = _count_cdf(np.ceil(y) - 1, mean, family) * (y > 0)
+        return lower, _count_cdf(np.floor(y), mean, family)
     return upper, upper
 
 
@@ -61,7 +60,7 @@ def _count_cdf(count: Floats, mean: Floats, family: Family) -> Floats:
         )
     return scipy.special.gammaincc(count.clip(min=0) + 1, mean)
 
-# %% ../../nbs/catch_rate/quantile_residuals.ipynb #c593fb81
+# %% ../../nbs/catch_rate/quantile_residuals.ipynb #ded99bd0
 def quantile_residuals(fit: Fit, seed: int = 0) -> pd.Series:
     """A randomised quantile residual for each record used. The same `seed` repeats them."""
     check_fit(fit)
@@ -74,9 +73,8 @@ def quantile_residuals(fit: Fit, seed: int = 0) -> pd.Series:
         absent = 1 - with_separated(presence, presence.solution.mean, positive)
         absent[positive] += (1 - absent[positive]) * upper
         lower, upper = absent * positive, absent
-    position = lower + (upper - lower) * np.random.default_rng(check_count(seed, "seed", 0)).random(
-        fit.n
-    )
+    rng = np.random.default_rng(check_count(seed, "seed", 0))
+    position = lower + (upper - lower) * rng.random(fit.n)
     return pd.Series(
         scipy.special.ndtri(position.clip(1e-12, 1 - 1e-12)),
         fit.records.index,

@@ -41,15 +41,14 @@ class Records:
         """The labels that the usable rows have in `data`."""
         return self.data.index[self.rows] if self.left_out else self.data.index
 
-# %% ../../nbs/catch_rate/records.ipynb #d426f924
+# %% ../../nbs/catch_rate/records.ipynb #43c97c92
 def leave_out(records: Records, faults: Iterable[tuple[str, Mask]]) -> Records:
     """`records` without the rows that each fault marks."""
     keep, left_out = np.ones(len(records), dtype=bool), dict(records.left_out)
     for reason, marked in faults:
         if (found := marked & keep).any():
-            left_out[reason] = np.append(left_out.get(reason, []), records.rows[found]).astype(
-                np.intp
-            )
+            earlier = left_out.get(reason, np.empty(0, np.intp))
+            left_out[reason] = np.append(earlier, records.rows[found])
             keep &= ~marked
     if not keep.any():
         raise InputError(f"No row is usable: {reasons_text(left_out) or 'the table is empty'}.")

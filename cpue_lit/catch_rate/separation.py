@@ -15,25 +15,21 @@ from .families import BINOMIAL, GAMMA, NORMAL
 from .reweighting import Problem
 from ..checks import Floats, Mask
 
-# %% ../../nbs/catch_rate/separation.ipynb #8f6f6fde
+# %% ../../nbs/catch_rate/separation.ipynb #62a4e5c4
 def _one_sided(problem: Problem, block: Block, remaining: Mask) -> Floats:
     """For each level, -1 if it has only zeros, +1 if presence is certain, and otherwise 0."""
     counts = np.bincount(2 * block.codes + (problem.response > 0), remaining, 2 * block.width)
     zeros, positives = counts.reshape(-1, 2).T > 0
-    return (positives & ~zeros & (problem.family == BINOMIAL)).astype(float) - (zeros & ~positives)
+    always = positives & ~zeros & (problem.family == BINOMIAL)
+    never = zeros & ~positives
+    return always.astype(float) - never
 
-# %% ../../nbs/catch_rate/separation.ipynb #f460f6a4
+# %% ../../nbs/catch_rate/separation.ipynb #7c6a54ef
 def level_escapes(problem: Problem) -> list[Floats]:
     """The escapes of whole levels and cells, in the order found."""
     escapes: list[Floats] = []
-    remaining, found = (
-        np.ones(len(problem.design), dtype=bool),
-        problem.family
-        not in (
-            NORMAL,
-            GAMMA,
-        ),
-    )
+    remaining = np.ones(len(problem.design), dtype=bool)
+    found = problem.family not in (NORMAL, GAMMA)  # these two have no zeros
     while found:
         found = False
         for block, span in problem.design.spans.items():

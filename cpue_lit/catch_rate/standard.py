@@ -81,22 +81,19 @@ def _given_shares(fit: Fit, average: Any) -> dict[Any, Floats]:
     named = named_settings(asked, fit.terms.factors, "average")
     return {name: _shares(fit.terms.factors[name], weights) for name, weights in named.items()}
 
-# %% ../../nbs/catch_rate/standard.ipynb #873bdc08
+# %% ../../nbs/catch_rate/standard.ipynb #0788b3c6
 def _completed(fit: Fit, given: dict[Any, Any], skipped: Collection[Any]) -> dict[Any, Any]:
     factors, measurements = fit.terms.factors, fit.records.measurements
     tied = {term for tie in fit.ties for term in tie.moves} - set(skipped)
-    point = {
-        name: level_code(factors[name], level) for name, level in fit.reference.items()
-    } | given
+    point = {name: level_code(factors[name], level) for name, level in fit.reference.items()}
+    point |= given
     rows = np.ones(fit.n, dtype=bool)
-    for name in sorted(
-        (name for name in factors if name in tied),
-        key=lambda name: (
-            name not in given,
-            name not in fit.model.reference,
-            -len(factors[name].levels),
-        ),
-    ):
+
+    def priority(name: Any) -> tuple[bool, bool, int]:
+        """Levels asked for come first, then named references, then the widest factor."""
+        return name not in given, name not in fit.model.reference, -len(factors[name].levels)
+
+    for name in sorted((name for name in factors if name in tied), key=priority):
         counts = np.bincount(factors[name].codes[rows], minlength=len(factors[name].levels))
         if not counts[point[name]] and name not in given:
             point[name] = int(counts.argmax())

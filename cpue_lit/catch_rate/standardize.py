@@ -20,15 +20,13 @@ from .records import usable_records
 from ..checks import check_choice, check_number
 from ..errors import InputError, warn
 
-# %% ../../nbs/catch_rate/standardize.ipynb #435f7674
+# %% ../../nbs/catch_rate/standardize.ipynb #12dd9ce2
 def _with_family(model: Model, family: str, power: float | None, dispersion: float | None) -> Model:
     family = check_choice(re.sub(r"[\s_]", "-", str(family).lower()), "family", FAMILIES)
-    for name, value, owner in (
-        ("power", power, "tweedie"),
-        ("dispersion", dispersion, "negative-binomial"),
-    ):
-        if value is not None and family != owner:
-            raise InputError(f"{name} belongs to the {owner} family, not to {family}.")
+    if power is not None and family != "tweedie":
+        raise InputError(f"power belongs to the tweedie family, not to {family}.")
+    if dispersion is not None and family != "negative-binomial":
+        raise InputError(f"dispersion belongs to the negative-binomial family, not to {family}.")
     return replace(
         model,
         family=family,
@@ -36,7 +34,7 @@ def _with_family(model: Model, family: str, power: float | None, dispersion: flo
         dispersion=None if dispersion is None else check_number(dispersion, "dispersion", above=0),
     )
 
-# %% ../../nbs/catch_rate/standardize.ipynb #342240a5
+# %% ../../nbs/catch_rate/standardize.ipynb #465b95c5
 def standardize(
     data: pd.DataFrame,
     factors: Sequence[Any] = (),
@@ -66,13 +64,10 @@ def standardize(
     if rate is not None:
         catch = effort = None
     columns = {"year": year, "catch": catch, "effort": effort, "rate": rate, "weights": weights}
-    model = _with_family(
-        name_model(data, columns, factors, covariates, interactions, reference),
-        family,
-        power,
-        dispersion,
-    )
-    fit = fit_model(model, usable_records(data, model, keeps_zeros(model.family)))
+    model = name_model(data, columns, factors, covariates, interactions, reference)
+    model = _with_family(model, family, power, dispersion)
+    records = usable_records(data, model, keeps_zeros(model.family))
+    fit = fit_model(model, records)
     for note in fit.notes:
         warn(note)
     return fit

@@ -39,17 +39,16 @@ def _sub_fit(fit: Fit, terms: Collection[Any]) -> Fit:
         fit.records,
     )
 
-# %% ../../nbs/catch_rate/stepwise.ipynb #c921fc02
+# %% ../../nbs/catch_rate/stepwise.ipynb #89842636
 def step_indices(fit: Fit) -> pd.DataFrame:
     """The canonical index by year (rows) as each term is added in turn (columns)."""
     final, terms, steps = canonical_index(fit)["index"], fit.model.terms, {}
     for count in with_progress(range(1, len(terms) + 1), "Adding terms"):
         with collected_warnings():  # the full model has given them already
-            index = (
-                final
-                if count == len(terms)
-                else canonical_index(_sub_fit(fit, terms[:count]))["index"]
-            )
+            if count == len(terms):
+                index = final
+            else:
+                index = canonical_index(_sub_fit(fit, terms[:count]))["index"]
         steps[terms[0] if count == 1 else f"+ {terms[count - 1]}"] = index
     return with_origin(pd.DataFrame(steps), fit)
 
@@ -73,7 +72,7 @@ def _candidates(fit: Fit, chosen: list[Any]) -> list[Any]:
         if term not in chosen and set(fit.terms.pairs.get(term, ())) <= set(chosen)
     ]
 
-# %% ../../nbs/catch_rate/stepwise.ipynb #d819d6ac
+# %% ../../nbs/catch_rate/stepwise.ipynb #2d967e8a
 @dataclass(frozen=True, eq=False)
 class TermSelection:
     """The chosen `fit`, and the `steps` by term: aic, share of deviance added, and accepted."""
@@ -102,8 +101,10 @@ def select_terms(fit: Fit, min_share: float = 0.01) -> TermSelection:
         if not passing:
             steps |= {term: (trial.aic, gains[term], False) for term, trial in trials.items()}
             break
-        chosen.append(best := min(passing, key=lambda term: trials[term].aic))
-        current, steps[best] = trials[best], (trials[best].aic, gains[best], True)
+        best = min(passing, key=lambda term: trials[term].aic)
+        chosen.append(best)
+        current = trials[best]
+        steps[best] = (current.aic, gains[best], True)
     call = call_text("select_terms", fit.call, {"min_share": threshold}) + ".fit"
     table = pd.DataFrame(
         steps.values(), pd.Index(list(steps), name="term"), ["aic", "share", "accepted"]

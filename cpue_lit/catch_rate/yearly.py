@@ -28,7 +28,7 @@ def _cell_names(fit: Fit, standard: Standard, which: Any) -> str:
     )
     return listed(" with ".join(name) for name in itertools.compress(names, which))
 
-# %% ../../nbs/catch_rate/yearly.ipynb #ec76b3d4
+# %% ../../nbs/catch_rate/yearly.ipynb #7c75c772
 def _without_empty_cells(fit: Fit, cells: Cells, standard: Standard, rule: str) -> Cells:
     known = ~np.isnan(cells.value) & (cells.shares > 0)
     has_estimate = known.any(axis=1, keepdims=True)
@@ -36,10 +36,9 @@ def _without_empty_cells(fit: Fit, cells: Cells, standard: Standard, rule: str) 
     if not empty.any():
         return cells
     shares = np.where(empty.any(axis=0) if rule == "common" else empty, 0, cells.shares)
-    found = (
-        f"There is no estimate for {_cell_names(fit, standard, empty.any(axis=0))} in one or more"
-        f" of {listed(fit.years.levels[empty.any(axis=1)])}."
-    )
+    years = fit.years.levels[empty.any(axis=1)]
+    when = listed(years) if len(years) == 1 else f"one or more of {listed(years)}"
+    found = f"There is no estimate for {_cell_names(fit, standard, empty.any(axis=0))} in {when}."
     if not shares.any():
         raise InputError(
             f"{found} None has an estimate in every year. Merge levels, or set empty_cells to"

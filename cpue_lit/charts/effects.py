@@ -72,7 +72,7 @@ def _multipliers(fit: Fit, term: Any, part: str, most: int = 40) -> tuple[pd.Dat
         f"The {most} commonest of {len(table):,} levels" * (len(table) > most),
     )
 
-# %% ../../nbs/charts/effects.ipynb #32fa0d2b
+# %% ../../nbs/charts/effects.ipynb #3b75d0f1
 def _curve(fit: Fit, basis: Basis, name: str) -> Chart:
     part, covariate = fit.parts[name], basis.covariate
     low, middle, high = np.quantile(
@@ -95,16 +95,15 @@ def _curve(fit: Fit, basis: Basis, name: str) -> Chart:
         x=alt.X("x:Q", title=str(covariate.column), scale=alt.Scale(zero=False, nice=False))
     )
     y = alt.Y("ratio:Q", title=_multiplier_title(name), scale=_log_axis(points.stack()))
-    chart = base.mark_line(color=BLUE).encode(y=y) + base.mark_area(
-        color=BLUE, opacity=0.18
-    ).encode(y="lower:Q", y2="upper:Q")
+    line = base.mark_line(color=BLUE).encode(y=y)
+    band = base.mark_area(color=BLUE, opacity=0.18).encode(y="lower:Q", y2="upper:Q")
     remarks = subtitle(
         origin(fit.records.data.attrs),
         f"{name.capitalize()} part" * (name != "rate"),
         f"Relative to {middle:.4g}",
     )
     return titled(
-        chart, f"Effect of {covariate.name}, with two standard errors", remarks, height=220
+        line + band, f"Effect of {covariate.name}, with two standard errors", remarks, height=220
     )
 
 
@@ -162,14 +161,12 @@ def catchability(table: pd.DataFrame, most: int = 50) -> Chart:
         18 * len(points) + 20,
     )
 
-# %% ../../nbs/charts/effects.ipynb #627d0122
+# %% ../../nbs/charts/effects.ipynb #2f59e2f8
 def _yearly_influence(fit: Fit, part: str) -> pd.DataFrame:
     table = yearly_influence(fit)
-    return (
-        table
-        if part == "rate"
-        else table.loc[:, table.columns.get_level_values(0) == part].droplevel(0, axis=1)
-    )
+    if part == "rate":
+        return table
+    return table.loc[:, table.columns.get_level_values(0) == part].droplevel(0, axis=1)
 
 
 def influence(fit: Fit, part: str | None = None) -> Chart:

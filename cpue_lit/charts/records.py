@@ -20,7 +20,7 @@ from .trends import origin, subtitle
 from ..checks import check_number
 from ..errors import counted
 
-# %% ../../nbs/charts/records.ipynb #687c1c7b
+# %% ../../nbs/charts/records.ipynb #de0080d4
 def _thinned(points: pd.DataFrame, extreme: pd.Series, keep: int) -> tuple[pd.DataFrame, str]:
     if len(points) <= 400:
         return points, ""
@@ -34,10 +34,8 @@ def _thinned(points: pd.DataFrame, extreme: pd.Series, keep: int) -> tuple[pd.Da
     )
 
 
-def _level(value: float, channel: str = "y") -> Chart:
-    return (
-        alt.Chart().mark_rule(color=GREY, strokeDash=[4, 3]).encode(**{channel: alt.datum(value)})
-    )
+def _level(value: float) -> Chart:
+    return alt.Chart().mark_rule(color=GREY, strokeDash=[4, 3]).encode(y=alt.datum(value))
 
 # %% ../../nbs/charts/records.ipynb #d3ab4788
 def _residual_points(fit: Fit) -> tuple[pd.DataFrame, str, str]:
@@ -109,13 +107,11 @@ def residual_quantiles(fit: Fit, seed: int = 0) -> Chart:
         250,
     )
 
-# %% ../../nbs/charts/records.ipynb #0e6f470a
+# %% ../../nbs/charts/records.ipynb #930e9488
 def leverage(fit: Fit, max_leverage: float = 0.2) -> Chart:
     """Each record's leverage, with a line at `max_leverage`."""
-    limit, values = (
-        check_number(max_leverage, "max_leverage", above=0, at_most=1),
-        diagnostics(fit)["leverage"].to_numpy(),
-    )
+    limit = check_number(max_leverage, "max_leverage", above=0, at_most=1)
+    values = diagnostics(fit)["leverage"].to_numpy()
     points = pd.DataFrame({"x": fit.records.rows + 1, "y": values})
     points, thinning = _thinned(points, points["y"], 40)
     names = [f"up to {limit:g}", f"above {limit:g}"]

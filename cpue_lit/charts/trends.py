@@ -22,7 +22,7 @@ from .theme import BLUE, GREY, Chart, colour_by, heading, titled, year_axis
 from ..checks import find_column
 from ..errors import listed
 
-# %% ../../nbs/charts/trends.ipynb #a054a453
+# %% ../../nbs/charts/trends.ipynb #ceb9b275
 def by_year(table: pd.DataFrame, years: pd.Index) -> tuple[pd.DataFrame, alt.X]:
     """`table`, whose index holds some of `years`, with a column `year`; and the axis for it."""
     if years.dtype.kind in "iu" and years.is_monotonic_increasing and years[-1] - years[0] < 500:
@@ -36,7 +36,7 @@ def by_year(table: pd.DataFrame, years: pd.Index) -> tuple[pd.DataFrame, alt.X]:
 
 
 def origin(attrs: Mapping[str, Any]) -> str:
-    """ "Simulated logbook" or the like, if the data are not observations."""
+    """Words such as "Simulated logbook", if the data are not observations."""
     return re.split(r"[,(.]", str(attrs.get("provenance", "")))[0].strip()
 
 
