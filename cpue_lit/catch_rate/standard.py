@@ -81,12 +81,12 @@ def _given_shares(fit: Fit, average: Any) -> dict[Any, Floats]:
     named = named_settings(asked, fit.terms.factors, "average")
     return {name: _shares(fit.terms.factors[name], weights) for name, weights in named.items()}
 
-# %% ../../nbs/catch_rate/standard.ipynb #0788b3c6
+# %% ../../nbs/catch_rate/standard.ipynb #47275deb
 def _completed(fit: Fit, given: dict[Any, Any], skipped: Collection[Any]) -> dict[Any, Any]:
     factors, measurements = fit.terms.factors, fit.records.measurements
     tied = {term for tie in fit.ties for term in tie.moves} - set(skipped)
-    point = {name: level_code(factors[name], level) for name, level in fit.reference.items()}
-    point |= given
+    defaults = {name: level_code(factors[name], level) for name, level in fit.reference.items()}
+    point = defaults | given
     rows = np.ones(fit.n, dtype=bool)
 
     def priority(name: Any) -> tuple[bool, bool, int]:
