@@ -18,6 +18,7 @@ from .summary import stock_summary, summary_ages
 from .tables import spans
 from .tuning import TunedVPA, tune
 from ..errors import InputError, collected_warnings, warn
+from ..progress import with_progress
 
 # %% ../../nbs/cohort/retrospective.ipynb #7afb5563
 def _peel(run: TunedVPA, year: int) -> TunedVPA:
@@ -34,7 +35,7 @@ def _peel(run: TunedVPA, year: int) -> TunedVPA:
             f"The run that ends in {year} fails, so use fewer peels or other settings. {error}"
         ) from None
 
-# %% ../../nbs/cohort/retrospective.ipynb #92cce00e
+# %% ../../nbs/cohort/retrospective.ipynb #02f1f559
 def retrospective(run: TunedVPA, peels: int = 5, ages: Iterable[int] | None = None) -> pd.DataFrame:
     """The `stock_summary` of `run`, and of `peels` runs that each end a year earlier.
 
@@ -45,7 +46,8 @@ def retrospective(run: TunedVPA, peels: int = 5, ages: Iterable[int] | None = No
     last, chosen = run.f.index[-1], summary_ages(run, ages)
     summaries = {last: stock_summary(run, chosen)}
     cautions: dict[str, list[int]] = {}
-    for year in range(last - 1, last - 1 - check_count(peels, "peels", 1, len(run.f) - 2), -1):
+    ends = range(last - 1, last - 1 - check_count(peels, "peels", 1, len(run.f) - 2), -1)
+    for year in with_progress(ends, "Retrospective runs"):
         with collected_warnings() as messages:
             summaries[year] = stock_summary(_peel(run, year), chosen)
         for message in messages:
