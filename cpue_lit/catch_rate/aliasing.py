@@ -39,18 +39,15 @@ def _moved_terms(design: Design, direction: Floats, seen: Mask) -> dict[Any, Flo
             moves[block.term] = direction[span]
     return moves
 
-# %% ../../nbs/catch_rate/aliasing.ipynb #3f0e7d41
+# %% ../../nbs/catch_rate/aliasing.ipynb #867d5f51
 def find_ties(part: Part, terms: Terms) -> list[Tie]:
     """The ties among the terms of a part."""
     design = part.whole.design
-    equations = part.design_equations if part.escapes else part.solution.equations
-    aliased = ~part.held & ~equations.absorbed
-    aliased[np.flatnonzero(~equations.absorbed)[equations.kept]] = False
+    equations = part.whole_equations
+    aliased = ~part.held & ~equations.solved
     if not aliased.any():
         return []
-    seen = np.concatenate(
-        [np.bincount(block.codes, minlength=block.width) > 0 for block in design.blocks]
-    )
+    seen = design.counts() > 0
     owners = np.repeat(
         [str(block.term) for block in design.blocks], [block.width for block in design.blocks]
     )

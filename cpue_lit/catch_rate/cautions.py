@@ -102,12 +102,12 @@ def _family_notes(model: Model, part: Part) -> Iterator[str]:
         other = "poisson or negative-binomial" if family.power < 1.5 else "gamma or delta-gamma"
         yield f"The estimated power is at the end of its range ({family.power}). Consider {other}."
 
-# %% ../../nbs/catch_rate/cautions.ipynb #0ae34e33
+# %% ../../nbs/catch_rate/cautions.ipynb #b0544d03
 def _scale_notes(part: Part, terms: Terms) -> Iterator[str]:
     problem, mean = part.fitted, part.solution.mean
     if problem.family == NORMAL or not problem.family.estimates_scale or part.residual_df < 100:
         return
-    squares = problem.weighted((problem.response - mean) ** 2 / problem.family.variance(mean))
+    squares = problem.pearson_squares(mean)
     year, worst = next(iter(terms.factors.values())), squares.argmax()
     if squares[worst] > squares.sum() / 3:
         yield (

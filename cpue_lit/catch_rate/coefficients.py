@@ -15,7 +15,7 @@ import scipy
 
 from .aliasing import find_ties
 from .contrasts import contrast_variance
-from .design import Block, Design, take_rows
+from .design import Block, take_rows
 from .fit import Fit, check_fit, with_origin
 from .parts import Part
 from .terms import Terms
@@ -53,27 +53,19 @@ def _level_names(terms: Terms) -> list[Any]:
         ]
     return names
 
-# %% ../../nbs/catch_rate/coefficients.ipynb #0d3310a5
-def _counts(design: Design) -> Codes:
-    return np.concatenate(
-        [np.bincount(block.codes, minlength=block.width) for block in design.blocks]
-    )
-
-
+# %% ../../nbs/catch_rate/coefficients.ipynb #8259c9ab
 def _reasons(part: Part, counts: Codes) -> Any:
-    equations, whole = part.solution.equations, part.whole
-    solved = equations.absorbed.copy()
-    solved[np.flatnonzero(~solved)[equations.kept]] = True
+    whole = part.whole
     cases = {"no records": counts == 0}
     if part.escapes:
-        set_aside = _counts(part.fitted.design) == 0
-        positives = _counts(take_rows(whole.design, whole.response > 0))
+        set_aside = part.fitted.design.counts() == 0
+        positives = take_rows(whole.design, whole.response > 0).counts()
         cases |= {
             "only zeros": positives == 0,
             "no zeros": set_aside & (positives == counts),
             "separated": set_aside,
         }
-    cases["aliased"] = ~solved & ~part.held
+    cases["aliased"] = ~part.solution.equations.solved & ~part.held
     return np.select(list(cases.values()), list(cases), "")
 
 # %% ../../nbs/catch_rate/coefficients.ipynb #df94c845
@@ -95,11 +87,11 @@ def _estimated(fit: Fit, part: Part, coding: str) -> tuple[Floats, Floats]:
     variances = [contrast_variance(solution.equations, rows, base) for rows, base in contrasts]
     return np.concatenate(estimates), np.sqrt(part.scale * np.concatenate(variances))
 
-# %% ../../nbs/catch_rate/coefficients.ipynb #39478b83
+# %% ../../nbs/catch_rate/coefficients.ipynb #94258932
 def _part_table(fit: Fit, part: Part, coding: str) -> pd.DataFrame:
     design = part.whole.design
     estimate, se = _estimated(fit, part, coding)
-    counts = _counts(design)
+    counts = design.counts()
     terms = [block.term for block in design.blocks for _ in range(block.width)]
     table = pd.DataFrame(
         {

@@ -37,7 +37,7 @@ class Block:
         """For each column, the sum over the rows of the entry times `numbers`."""
         return np.bincount(self.codes, self.times(numbers), self.width).astype(float)
 
-# %% ../../nbs/catch_rate/design.ipynb #5fd587ac
+# %% ../../nbs/catch_rate/design.ipynb #bd92a9fd
 @dataclass(frozen=True, eq=False)
 class Design:
     """A design matrix X, held as blocks."""
@@ -71,6 +71,12 @@ class Design:
     def totals(self, numbers: Floats | None) -> Floats:
         """X' v: a number for each column."""
         return np.concatenate([block.totals(numbers) for block in self.blocks])
+
+    def counts(self) -> Codes:
+        """The number of rows that have an entry in each column."""
+        return np.concatenate(
+            [np.bincount(block.codes, minlength=block.width) for block in self.blocks]
+        )
 
 # %% ../../nbs/catch_rate/design.ipynb #0ea95861
 def as_matrix(design: Design) -> Any:

@@ -6,6 +6,7 @@
 __all__ = ['split_widest', 'Equations', 'normal_equations']
 
 # %% ../../nbs/catch_rate/least_squares.ipynb #a42d8ac6
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -46,15 +47,23 @@ def _independent(matrix: Floats, sizes: Floats, groups: list[Codes]) -> Codes:
 
 _NOTHING_LEFT = 1e-10  # share of a column's sum of squares
 
-# %% ../../nbs/catch_rate/least_squares.ipynb #4117c3d9
-def _all_independent(matrix: Floats, sizes: Floats, columns: Codes) -> bool:
-    try:
-        root = np.linalg.cholesky(matrix[np.ix_(columns, columns)])
-    except np.linalg.LinAlgError:
-        return False
-    return bool((root.diagonal() ** 2 > 1e-6 * sizes[columns]).all())
+# %% ../../nbs/catch_rate/least_squares.ipynb #474171f2
+def _root(matrix: Floats, columns: Codes) -> Floats:
+    # NumPy's routine, not SciPy's: each has its own threads, and the two sets fight for the cores.
+    return np.linalg.cholesky(matrix[np.ix_(columns, columns)]).astype(float, copy=False)
 
-# %% ../../nbs/catch_rate/least_squares.ipynb #2dcdb2a5
+
+def _kept_and_root(matrix: Floats, sizes: Floats, groups: list[Codes]) -> tuple[Codes, Floats]:
+    """The independent columns among `groups`, and their Cholesky factor."""
+    every = np.concatenate([np.empty(0, np.intp), *groups])
+    with suppress(np.linalg.LinAlgError):
+        root = _root(matrix, every)
+        if (root.diagonal() ** 2 > 1e-6 * sizes[every]).all():
+            return every, root
+    kept = _independent(matrix, sizes, groups)
+    return kept, _root(matrix, kept)
+
+# %% ../../nbs/catch_rate/least_squares.ipynb #54b44d97
 @dataclass(frozen=True, eq=False)
 class Equations:
     """X'WX in a form that is quick to solve. `kept` counts among the columns not absorbed."""
@@ -70,6 +79,13 @@ class Equations:
     def rank(self) -> int:
         """The number of coefficients that the data determine."""
         return int(np.count_nonzero(self.inverse_totals)) + len(self.kept)
+
+    @property
+    def solved(self) -> Mask:
+        """A mark on the columns that are absorbed or kept."""
+        solved = self.absorbed.copy()
+        solved[np.flatnonzero(~self.absorbed)[self.kept]] = True
+        return solved
 
     def solve(self, right: Floats) -> Floats:
         """A solution b of X'WX b = `right`."""
@@ -89,7 +105,7 @@ class Equations:
         inverse[np.ix_(self.kept, self.kept)] = inverse_root.T @ inverse_root
         return inverse
 
-# %% ../../nbs/catch_rate/least_squares.ipynb #d9200e06
+# %% ../../nbs/catch_rate/least_squares.ipynb #44ab38cc
 def normal_equations(
     design: Design, weights: Floats | None, held: Mask, kept: Codes | None = None
 ) -> Equations:
@@ -104,10 +120,8 @@ def normal_equations(
     reduced = own - crossed.T @ means
     if kept is None:
         free = ~held[~absorbed] & (own.diagonal() > 0)
-        kept = np.flatnonzero(free)
-        if not _all_independent(reduced, own.diagonal(), kept):
-            groups = [span.start + np.flatnonzero(free[span]) for span in rest.spans.values()]
-            kept = _independent(reduced, own.diagonal(), groups)
-    # NumPy's routine, not SciPy's: each has its own threads, and the two sets fight for the cores.
-    root = np.linalg.cholesky(reduced[np.ix_(kept, kept)])
+        groups = [span.start + np.flatnonzero(free[span]) for span in rest.spans.values()]
+        kept, root = _kept_and_root(reduced, own.diagonal(), groups)
+    else:
+        root = _root(reduced, kept)
     return Equations(absorbed, inverse_totals, means, reduced, kept, root)

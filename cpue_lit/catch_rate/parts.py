@@ -33,7 +33,7 @@ from .terms import Terms, held_columns
 from ..checks import Codes, Floats, Mask
 from ..errors import InputError
 
-# %% ../../nbs/catch_rate/parts.ipynb #0cdc5d61
+# %% ../../nbs/catch_rate/parts.ipynb #1e1671e7
 @dataclass(frozen=True, eq=False)
 class Part:
     """`whole` is the problem as posed; `fitted` is what separation leaves of it, on rows `used`."""
@@ -61,8 +61,7 @@ class Part:
         """The mean square of the residuals, each divided by its standard deviation at scale 1."""
         if self.fitted.family == NORMAL:
             return self.deviance / self.residual_df
-        y, mean = self.fitted.response, self.solution.mean
-        squares = self.fitted.weighted((y - mean) ** 2 / self.fitted.family.variance(mean))
+        squares = self.fitted.pearson_squares(self.solution.mean)
         return float(squares.sum()) / max(self.residual_df, 1)
 
     @property
@@ -83,6 +82,11 @@ class Part:
         if self.whole.family == NORMAL:
             return self.solution.equations
         return normal_equations(self.whole.design, self.whole.weights, self.held)
+
+    @property
+    def whole_equations(self) -> Equations:
+        """Equations that cover all the rows: the fit's own, unless rows were set aside."""
+        return self.design_equations if self.escapes else self.solution.equations
 
 # %% ../../nbs/catch_rate/parts.ipynb #96614677
 def _present_reference(design: Design, wanted: Mapping[Any, int]) -> dict[Any, int]:

@@ -18,7 +18,7 @@ from ..checks import Codes, Floats, Mask
 from ..errors import InputError
 from ..progress import with_progress
 
-# %% ../../nbs/catch_rate/reweighting.ipynb #de97bd37
+# %% ../../nbs/catch_rate/reweighting.ipynb #4253e481
 @dataclass(frozen=True, eq=False)
 class Problem:
     """A response to be explained by a design. `weights` of None are all 1."""
@@ -41,6 +41,10 @@ class Problem:
     def deviance(self, mean: Floats) -> float:
         """The total deviance when the rows have this `mean`."""
         return float(self.weighted(self.family.deviance(self.response, mean)).sum())
+
+    def pearson_squares(self, mean: Floats) -> Floats:
+        """Each row's squared residual over its variance at scale 1."""
+        return self.weighted((self.response - mean) ** 2 / self.family.variance(mean))
 
     def take(self, rows: Any) -> "Problem":
         """The problem on some of its rows."""

@@ -46,10 +46,16 @@ def _dots_and_limits(points: pd.DataFrame, x: alt.X, y_title: str) -> Chart:
         ),
     )
 
-# %% ../../nbs/charts/effects.ipynb #d181fcab
+# %% ../../nbs/charts/effects.ipynb #e24ae929
 def _part_name(fit: Fit, part: str | None) -> str:
     check_fit(fit)
     return check_choice(part or list(fit.parts)[-1], "part", fit.parts)
+
+
+def _remarks(fit: Fit, part: str, remark: str) -> str:
+    return subtitle(
+        origin(fit.records.data.attrs), f"{part.capitalize()} part" * (part != "rate"), remark
+    )
 
 
 def _multipliers(fit: Fit, term: Any, part: str, most: int = 40) -> tuple[pd.DataFrame, str]:
@@ -66,13 +72,11 @@ def _multipliers(fit: Fit, term: Any, part: str, most: int = 40) -> tuple[pd.Dat
     points = np.exp(pd.DataFrame(logs).clip(-300, 300)).assign(
         level=[str(level) for level in shown["level"]]
     )
-    return points, subtitle(
-        origin(fit.records.data.attrs),
-        f"{part.capitalize()} part" * (part != "rate"),
-        f"The {most} commonest of {len(table):,} levels" * (len(table) > most),
+    return points, _remarks(
+        fit, part, f"The {most} commonest of {len(table):,} levels" * (len(table) > most)
     )
 
-# %% ../../nbs/charts/effects.ipynb #3b75d0f1
+# %% ../../nbs/charts/effects.ipynb #9a8efb3b
 def _curve(fit: Fit, basis: Basis, name: str) -> Chart:
     part, covariate = fit.parts[name], basis.covariate
     low, middle, high = np.quantile(
@@ -97,11 +101,7 @@ def _curve(fit: Fit, basis: Basis, name: str) -> Chart:
     y = alt.Y("ratio:Q", title=_multiplier_title(name), scale=_log_axis(points.stack()))
     line = base.mark_line(color=BLUE).encode(y=y)
     band = base.mark_area(color=BLUE, opacity=0.18).encode(y="lower:Q", y2="upper:Q")
-    remarks = subtitle(
-        origin(fit.records.data.attrs),
-        f"{name.capitalize()} part" * (name != "rate"),
-        f"Relative to {middle:.4g}",
-    )
+    remarks = _remarks(fit, name, f"Relative to {middle:.4g}")
     return titled(
         line + band, f"Effect of {covariate.name}, with two standard errors", remarks, height=220
     )
@@ -161,7 +161,7 @@ def catchability(table: pd.DataFrame, most: int = 50) -> Chart:
         18 * len(points) + 20,
     )
 
-# %% ../../nbs/charts/effects.ipynb #2f59e2f8
+# %% ../../nbs/charts/effects.ipynb #31f6c164
 def _yearly_influence(fit: Fit, part: str) -> pd.DataFrame:
     table = yearly_influence(fit)
     if part == "rate":
@@ -172,11 +172,7 @@ def _yearly_influence(fit: Fit, part: str) -> pd.DataFrame:
 def influence(fit: Fit, part: str | None = None) -> Chart:
     """Each term's influence by year. Of a delta model, the positive part unless `part` says."""
     name = _part_name(fit, part)
-    remarks = subtitle(
-        origin(fit.records.data.attrs),
-        f"{name.capitalize()} part" * (name != "rate"),
-        "Above 1, the term raised the unstandardised rate",
-    )
+    remarks = _remarks(fit, name, "Above 1, the term raised the unstandardised rate")
     return lines(
         _yearly_influence(fit, name), "Influence of each term", "Influence", subtitle=remarks
     )

@@ -9,7 +9,6 @@ __all__ = ['add_standardize_command']
 import argparse
 import re
 import sys
-import textwrap
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
@@ -18,7 +17,7 @@ import pandas as pd
 from ..catch_rate.abundance import abundance_index
 from ..catch_rate.anova import anova
 from ..catch_rate.coefficients import coefficients
-from ..catch_rate.fit import Fit, fit_facts
+from ..catch_rate.fit import Fit, facts_text, fit_facts
 from ..catch_rate.parts import FAMILIES
 from ..catch_rate.retransformation import CORRECTIONS
 from ..catch_rate.selection import select_sample
@@ -220,10 +219,9 @@ def _write(fit: Fit, index: pd.DataFrame, options: argparse.Namespace) -> None:
     if options.excluded:
         write_table(fit.excluded.rename_axis(fit.records.index.name or "row"), options.excluded)
 
-# %% ../../nbs/cli/standardize.ipynb #f0d57840
+# %% ../../nbs/cli/standardize.ipynb #2d3ac2af
 def _summary(fit: Fit, index: pd.DataFrame, options: argparse.Namespace) -> Iterator[str]:
-    facts = [f"{name + ':':<12}{text}" for name, text in fit_facts(fit) if name != "Note"]
-    yield "\n".join(textwrap.fill(fact, 88, subsequent_indent=" " * 12) for fact in facts)
+    yield facts_text(fact for fact in fit_facts(fit) if fact[0] != "Note")
     if options.anova:
         yield f"Each term dropped in turn\n{table_text(anova(fit))}"
     if options.coefficients:

@@ -14,13 +14,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..catch_rate.levels import month_number
 from ..checks import MISSING_MARKS, Floats, check_count, find_column, plain_name
 from ..errors import InputError, listed, warn
 
-# %% ../../nbs/files/dates.ipynb #1289436b
-_MONTHS = (
-    "january february march april may june july august september october november december".split()
-)
+# %% ../../nbs/files/dates.ipynb #abdace07
 _TIME = (
     r"(?i)(?:[T\s,:_]+|^)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]\.?m\.?)?"
     r"\s*(?:Z|UTC|GMT|[-+]\d\d:?(?:\d\d)?)?$"
@@ -41,16 +39,13 @@ def _year_month_day(text: str, day_first: bool) -> list[str]:
         return [third, second, first]
     return [third, first, second]
 
-# %% ../../nbs/files/dates.ipynb #55e87259
+# %% ../../nbs/files/dates.ipynb #2f251b69
 def _month_count(text: str, day_first: bool) -> float:
     """Months since the start of year 0, or NaN if `text` is no date when read this way."""
     try:
         year, month, day = _year_month_day(text.lower(), day_first)
-        named = [
-            n for n, name in enumerate(_MONTHS, 1) if len(month) > 2 and name.startswith(month)
-        ]
         century = 0 if len(year) != 2 else 1900 if int(year) >= 50 else 2000
-        date = datetime.date(century + int(year), named[0] if named else int(month), int(day))
+        date = datetime.date(century + int(year), month_number(month) or int(month), int(day))
     except (ValueError, OverflowError):
         return math.nan
     return 12 * date.year + date.month - 1 if 1000 < date.year < 3000 else math.nan

@@ -13,14 +13,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..catch_rate.levels import MONTH_NAMES
 from ..checks import as_numbers, matching_names, plain_name
 from ..errors import InputError, counted, listed, warn
 from .tables import read_table
 from .text import Source, source_name
 
-# %% ../../nbs/files/statlant.ipynb #f384f2d5
+# %% ../../nbs/files/statlant.ipynb #981c079c
 _STRATUM = ["year", "country", "gear", "tonnage", "division"]
-_MONTHS = "January February March April May June July August September October November December"
 _HEADINGS: dict[str | int, list[str]] = {
     "year": ["Year"],
     "country": ["Country", "CountryCode"],
@@ -30,7 +30,7 @@ _HEADINGS: dict[str | int, list[str]] = {
     "main_species": ["MainSpecies"],
     "code": ["SpeciesEffort", "Code"],
     0: ["Month_NK", "Catches"],
-    **{number: [month[:3], month] for number, month in enumerate(_MONTHS.split(), 1)},
+    **{number: [name[:3].title(), name.title()] for number, name in enumerate(MONTH_NAMES, 1)},
 }
 
 
